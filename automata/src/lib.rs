@@ -1,0 +1,1 @@
+//! Active learning of realtime one-counter automata.

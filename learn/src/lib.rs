@@ -1,0 +1,1 @@
+//! Learns a JSON Schema as one-counter automata.

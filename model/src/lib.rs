@@ -1,0 +1,1 @@
+//! The alphabet, reference tokeniser and model file of roca-json.

@@ -1,0 +1,3 @@
+//! The `roca-json` command.
+
+fn main() {}

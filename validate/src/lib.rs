@@ -1,0 +1,1 @@
+//! Runs learned one-counter automata over JSON byte streams.
