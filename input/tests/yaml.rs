@@ -1,0 +1,104 @@
+//! YAML's meaning as JSON, its faults, and the way back to its lines.
+
+use roca_json_input::{Error, Syntax, Text, Yaml};
+
+fn parse(text: &str) -> Result<Yaml, Error> {
+    Yaml::parse(text.to_owned(), 1 << 20)
+}
+
+fn json(text: &str) -> String {
+    parse(text).unwrap().json_lines().trim_end().to_owned()
+}
+
+#[test]
+fn scalars_follow_the_core_schema() {
+    for (yaml, expected) in [
+        ("[~, Null, TRUE, False]", "[null,null,true,false]"),
+        ("[+1, -007, 0o17, 0xfF, .5, -5., 1E+3, 00.10]", "[1,-7,15,255,0.5,-5.0,1e+3,0.10]"),
+        ("[0x10000000000000001, 0.10000000000000000001]", "[18446744073709551617,0.10000000000000000001]"),
+        (
+            "[yes, on, 1_000, 12:30, 2024-01-02, 1.2.3]",
+            r#"["yes","on","1_000","12:30","2024-01-02","1.2.3"]"#,
+        ),
+        ("[., +, 1e, e1, 0x, 0x-1, 0o8, é, tRue]", r#"[".","+","1e","e1","0x","0x-1","0o8","é","tRue"]"#),
+        ("['1', !!str 1, ! 1, !!int '1', !!float 1, '']", r#"["1","1","1",1,1,""]"#),
+        (r#""\0\"\\\t""#, r#""\u0000\"\\\t""#),
+        ("a: |\r\n  1\r\n  2\r\nb:\r\n", r#"{"a":"1\n2\n","b":null}"#),
+        ("{404: a, 1.10: b, true: c, ~: d, e: {}}", r#"{"404":"a","1.10":"b","true":"c","~":"d","e":{}}"#),
+    ] {
+        assert_eq!(json(yaml), expected);
+    }
+}
+
+#[test]
+fn aliases_repeat_and_merge_keys_yield_to_own_keys() {
+    assert_eq!(json("[&a [1], *a, &b x, {*b : 2}]"), r#"[[1],[1],"x",{"x":2}]"#);
+    let merged = json("- &a {x: 1, y: 1}\n- &b {y: 2, z: 2}\n- {<<: [*a, *b], x: 3}\n- {'<<': *b}");
+    assert!(merged.ends_with(r#"{"x":3,"y":1,"z":2},{"<<":{"y":2,"z":2}}]"#), "{merged}");
+}
+
+#[test]
+fn each_document_with_content_is_a_line() {
+    assert_eq!(json("---\na: 1\n---\n# nothing\n---\nnull\n---\n"), "{\"a\":1}\nnull");
+}
+
+#[test]
+fn a_schema_is_one_document() {
+    let error =
+        Text::from_reader(&b"a: 1\n---\nb: 2"[..]).unwrap().into_document(Syntax::Yaml, 99).unwrap_err();
+    assert!(error.to_string().starts_with("line 3, column 1: a second YAML document"), "{error}");
+}
+
+#[test]
+fn positions_lead_back_to_the_yaml() {
+    for newline in ["\n", "\r\n", "\r"] {
+        let text = "# é\nbase: &b {é: 11}\nlist:\n  - k: 22\nnone:\ncopy: *b\n".replace('\n', newline);
+        let yaml = parse(&text).unwrap();
+        for (token, line, column, after) in [
+            ("11", 2, 14, "11}"),
+            ("{\"k\"", 4, 5, "k: 22"),
+            ("22", 4, 8, "22"),
+            ("null", 5, 1, "none:"),
+            ("\"copy\"", 6, 1, "copy: *b"),
+            ("{\"é\":11}}", 6, 7, "*b"),
+        ] {
+            let at = yaml.locate(yaml.json_lines().find(token).unwrap() as u64);
+            assert_eq!((at.line, at.column, at.after.as_str()), (line, column, after));
+            assert!(text[at.offset as usize..].starts_with(after));
+        }
+    }
+}
+
+#[test]
+fn faults_are_named_and_placed() {
+    for (yaml, expected) in [
+        ("# nothing\n", "line 1, column 1: the input is empty"),
+        ("a: 1\na: 2", "line 2, column 1: not valid YAML: the key \"a\" is repeated"),
+        ("a: [1", "line 2, column 1: not valid YAML"),
+        ("a: -.inf", "line 1, column 4: JSON has no infinity"),
+        ("a: {{ b }}", "line 1, column 5: JSON has no list or mapping as a key"),
+        ("&a [*a]", "line 1, column 5: this alias names no finished value"),
+        ("<<: 1", "line 1, column 5: the merge key"),
+        ("a: !Ref b", "line 1, column 4: the YAML tag !Ref"),
+        ("a: !!int 1.5", "line 1, column 4: not valid YAML: this value is not a !!int"),
+        ("a: 1\n\0b: 2", "line 2, column 1: YAML does not allow this control character"),
+        ("```yaml\na: 1\n```", "line 1, column 1: not valid YAML: a value cannot start with `"),
+        (&"[".repeat(300), "line 1, column 256: YAML's [ and { may be nested only"),
+    ] {
+        let message = parse(yaml).err().expect(yaml).to_string();
+        assert!(message.starts_with(expected), "{yaml}: {message}");
+    }
+}
+
+#[test]
+fn a_billion_laughs_are_refused() {
+    let levels = (1..40).map(|n| format!("- &a{n} [*a{0}, *a{0}, *a{0}]\n", n - 1));
+    let text = "- &a0 ha\n".to_owned() + &levels.collect::<String>();
+    assert!(matches!(parse(&text), Err(Error::AliasExpansion { .. })));
+}
+
+#[test]
+fn deep_nesting_needs_no_call_stack() {
+    let depth = 100_000;
+    assert_eq!(json(&("- ".repeat(depth) + "1")), "[".repeat(depth) + "1" + &"]".repeat(depth));
+}
