@@ -45,6 +45,13 @@ impl<S: Clone + Eq + Hash> Alphabet<S> {
         })
     }
 
+    /// These symbols followed by those that only `other` has, and the letter that `other` has for each.
+    pub(crate) fn join(&self, other: &Self) -> (Self, Vec<Option<Letter>>) {
+        let joint = Self::new(self.symbols.iter().chain(&other.symbols).cloned());
+        let letters = joint.symbols.iter().map(|symbol| other.letter(symbol)).collect();
+        (joint, letters)
+    }
+
     pub(crate) fn spell<'a>(&'a self, word: &'a [Letter]) -> impl Iterator<Item = S> + 'a {
         word.iter().map(|&letter| self.symbols[letter].clone())
     }

@@ -6,13 +6,18 @@
 
 use std::sync::Arc;
 
-use crate::alphabet::{Alphabet, Letter};
-use crate::{CounterOp, Dfa, StateId};
+use rustc_hash::FxHashMap;
 
-/// A DFA whose states lie on levels. Every state is reachable and can reach a final state, but for
-/// the single state that stands for the empty language.
+use crate::alphabet::{Alphabet, Letter};
+use crate::roca::Configuration;
+use crate::{CounterOp, Dfa, Roca, StateId};
+
+/// The lower levels of a behaviour graph: a DFA whose states each have a counter value.
+///
+/// Every state is reachable and can reach a final state, but for the single state that stands for the
+/// empty language. States are numbered breadth first.
 #[derive(Clone, Debug)]
-pub(crate) struct BehaviourGraph<S> {
+pub struct BehaviourGraph<S> {
     dfa: Dfa<S>,
     levels: Vec<usize>,
 }
@@ -26,9 +31,68 @@ pub(crate) struct Vertex {
 }
 
 impl<S> BehaviourGraph<S> {
+    /// The graph of the words that `roca` accepts without its counter exceeding `limit`.
+    ///
+    /// Two words share a state if no continuation within the limit tells them apart, by acceptance or by
+    /// counter value. The levels just below the limit can so have fewer states than in the whole graph.
+    pub fn of(roca: &Roca<S>, limit: usize) -> Self {
+        Self::unfold(roca, limit, |at, letter| roca.step(at, letter)).quotient(|level| level)
+    }
+
+    /// The graph whose states are the configurations up to `limit`.
+    pub(crate) fn unfold(
+        roca: &Roca<S>,
+        limit: usize,
+        step: impl Fn(Configuration, Letter) -> Option<Configuration>,
+    ) -> Self {
+        let mut found = vec![(roca.initial(), 0)];
+        let mut positions = FxHashMap::from_iter([(found[0], 0)]);
+        let mut vertices = Vec::new();
+        while let Some(&at) = found.get(vertices.len()) {
+            let edge = |letter| {
+                let next = step(at, letter).filter(|next| next.1 <= limit)?;
+                let position = positions.entry(next).or_insert_with(|| {
+                    found.push(next);
+                    found.len() - 1
+                });
+                Some((letter, *position))
+            };
+            let edges = (0..roca.alphabet.len()).filter_map(edge).collect();
+            vertices.push(Vertex { level: at.1, is_final: roca.is_accepting(at), edges });
+        }
+        Self::trim(Arc::clone(&roca.alphabet), &vertices)
+    }
+
+    /// Merges the states that no word tells apart, by acceptance or by the colour of a level on its way.
+    /// This is Moore's partition refinement, in which a class is named after its first state.
+    pub(crate) fn quotient(&self, colour: impl Fn(usize) -> usize) -> Self {
+        let states = || (0..self.levels.len()).map(StateId::new);
+        let vertex = |state: StateId, classes: &[usize]| Vertex {
+            level: self.level(state),
+            is_final: self.dfa.is_final(state),
+            edges: self.edges(state).map(|(letter, target, _)| (letter, classes[target.index()])).collect(),
+        };
+        let mut classes = vec![0; self.levels.len()];
+        loop {
+            let mut firsts = FxHashMap::default();
+            let class = |state: StateId| {
+                let Vertex { level, is_final, edges } = vertex(state, &classes);
+                *firsts.entry((colour(level), is_final, edges)).or_insert(state.index())
+            };
+            let refined: Vec<usize> = states().map(class).collect();
+            if refined == classes {
+                let vertices: Vec<Vertex> = states().map(|state| vertex(state, &classes)).collect();
+                return Self::trim(Arc::clone(&self.dfa.alphabet), &vertices);
+            }
+            classes = refined;
+        }
+    }
+
     /// Keeps what lies between `vertices[0]` and a final vertex, numbered breadth first. Isomorphic
     /// graphs therefore come out identical.
     pub(crate) fn trim(alphabet: Arc<Alphabet<S>>, vertices: &[Vertex]) -> Self {
+        const DEAD: &[Vertex] = &[Vertex { level: 0, is_final: false, edges: Vec::new() }];
+        let vertices = if vertices.is_empty() { DEAD } else { vertices };
         let alive = co_reachable(vertices);
         let mut ids = vec![None; vertices.len()];
         ids[0] = Some(StateId::new(0));
@@ -49,11 +113,18 @@ impl<S> BehaviourGraph<S> {
         Self { dfa: Dfa { alphabet, finals, targets }, levels }
     }
 
-    pub(crate) fn dfa(&self) -> &Dfa<S> {
+    /// The graph without its levels.
+    pub fn dfa(&self) -> &Dfa<S> {
         &self.dfa
     }
 
-    pub(crate) fn level(&self, state: StateId) -> usize {
+    /// The graph without its levels, by value.
+    pub fn into_dfa(self) -> Dfa<S> {
+        self.dfa
+    }
+
+    /// The counter value of the words that lead to `state`.
+    pub fn level(&self, state: StateId) -> usize {
         self.levels[state.index()]
     }
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use crate::StateId;
 use crate::alphabet::{Alphabet, Letter};
+use crate::search::shortest_word;
 
 /// A deterministic finite automaton. A missing transition rejects the word.
 #[derive(Clone, Debug)]
@@ -62,5 +63,23 @@ impl<S: Clone + Eq + Hash> Dfa<S> {
     pub fn accepts(&self, word: &[S]) -> bool {
         let end = word.iter().try_fold(self.initial(), |state, symbol| self.successor(state, symbol));
         end.is_some_and(|state| self.is_final(state))
+    }
+
+    /// A shortest word that only one of the two automata accepts, or `None` if their languages are equal.
+    pub fn shortest_difference(&self, other: &Self) -> Option<Vec<S>> {
+        let (alphabet, letters) = self.alphabet.join(&other.alphabet);
+        let word = shortest_word(
+            (Some(self.initial()), Some(other.initial())),
+            alphabet.len(),
+            |(ours, theirs), letter| {
+                let ours = ours.and_then(|state| self.step(state, letter));
+                Some((ours, theirs.and_then(|state| other.step(state, letters[letter]?))))
+            },
+            |(ours, theirs)| {
+                ours.is_some_and(|state| self.is_final(state))
+                    != theirs.is_some_and(|state| other.is_final(state))
+            },
+        )?;
+        Some(alphabet.spell(&word).collect())
     }
 }

@@ -5,6 +5,9 @@
 //! language. From the answers, [`learn_roca`] learns the language up to a counter limit as a
 //! [`Dfa`], looks for levels of that DFA that repeat, and folds them into a [`Roca`].
 //!
+//! The learners that it builds on are here too: [`learn_dfa`] is Angluin's L*, and [`learn_vca`] is
+//! Neider and Löding's learner for visibly one-counter automata.
+//!
 //! ```
 //! use roca_automata::{CounterOp, Guard, Roca, RocaTeacher, StateId, learn_roca};
 //!
@@ -25,16 +28,25 @@
 mod alphabet;
 mod behaviour_graph;
 mod dfa;
+mod discrimination;
+mod dot;
 mod learner;
+mod lstar;
 mod periodic;
+mod random;
 mod roca;
 mod search;
 mod state;
 mod table;
 mod teacher;
+mod vca;
 
+pub use behaviour_graph::BehaviourGraph;
 pub use dfa::Dfa;
-pub use learner::{LearnError, learn_roca};
+pub use learner::{
+    DfaTeacher, LearnError, VcaTeacher, learn_dfa, learn_roca, learn_roca_with_table, learn_vca,
+};
 pub use roca::{CounterOp, Guard, Roca};
 pub use state::StateId;
 pub use teacher::{Answer, Caching, Counting, QueryCounts, RocaTeacher, Teacher};
+pub use vca::Vca;

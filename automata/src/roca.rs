@@ -105,6 +105,10 @@ impl<S> Roca<S> {
         self.finals[state.index()] = is_final;
     }
 
+    pub(crate) fn states(&self) -> impl Iterator<Item = StateId> + use<S> {
+        (0..self.state_count()).map(StateId::new)
+    }
+
     fn slot(&self, state: StateId, letter: Letter) -> usize {
         assert!(state.index() < self.state_count(), "{state:?} is not a state of this automaton");
         letter * self.state_count() + state.index()
@@ -131,6 +135,16 @@ impl<S> Roca<S> {
     pub(crate) fn accepts_letters(&self, word: &[Letter]) -> bool {
         let end = word.iter().try_fold((self.initial, 0), |at, &letter| self.step(at, letter));
         end.is_some_and(|at| self.is_accepting(at))
+    }
+
+    /// Every transition that does not lead to the bin: source, guard, symbol, target and operation.
+    pub(crate) fn edges(&self) -> impl Iterator<Item = (StateId, Guard, &S, StateId, CounterOp)> {
+        let sources = self.states().flat_map(|state| [(state, Guard::Zero), (state, Guard::NonZero)]);
+        sources.flat_map(move |(source, guard)| {
+            self.alphabet().iter().enumerate().filter_map(move |(letter, symbol)| {
+                self.edge(source, guard, letter).map(|(target, op)| (source, guard, symbol, target, op))
+            })
+        })
     }
 }
 

@@ -2,7 +2,10 @@
 
 use roca_automata::CounterOp::{Decrement, Increment, Keep};
 use roca_automata::Guard::{NonZero, Zero};
-use roca_automata::{Answer, Dfa, LearnError, Roca, RocaTeacher, StateId, Teacher, learn_roca};
+use roca_automata::{
+    Answer, Dfa, LearnError, Roca, RocaTeacher, StateId, Teacher, Vca, learn_roca, learn_roca_with_table,
+    learn_vca,
+};
 
 /// Knows the language aⁿ b* cⁿ, and replaces about one answer in `honesty` with noise.
 struct Liar {
@@ -65,17 +68,40 @@ impl Teacher for Liar {
     }
 }
 
+impl roca_automata::VcaTeacher for Liar {
+    type Symbol = u8;
+
+    fn membership(&mut self, word: &[u8]) -> bool {
+        Teacher::membership(self, word)
+    }
+
+    fn partial_equivalence(&mut self, hypothesis: &Dfa<u8>, limit: usize) -> Answer<u8> {
+        Teacher::partial_equivalence(self, hypothesis, limit)
+    }
+
+    fn equivalence(&mut self, hypothesis: &Vca<u8>) -> Answer<u8> {
+        Teacher::equivalence(self, hypothesis.as_roca())
+    }
+}
+
+fn learn_as_vca(liar: &mut Liar, alphabet: Vec<u8>, budget: u64) -> Result<Roca<u8>, LearnError> {
+    let signs = alphabet.into_iter().zip([Increment, Keep, Decrement]).collect();
+    learn_vca(liar, signs, budget).map(|vca| vca.as_roca().clone())
+}
+
 #[test]
 fn lies_end_in_an_error_or_in_an_automaton_that_the_teacher_accepted() {
-    let mut errors = 0;
-    for seed in 0..1_500 {
-        let mut liar = Liar::new([2, 10, 50, 200, 1_000][seed as usize % 5], seed);
-        match learn_roca(&mut liar, b"abc".to_vec(), 5_000) {
-            Ok(roca) => assert_eq!(liar.truth.equivalence(&roca), Answer::Equivalent),
-            Err(_) => errors += 1,
+    for learn in [learn_roca, learn_roca_with_table, learn_as_vca] {
+        let mut errors = 0;
+        for seed in 0..1_500 {
+            let mut liar = Liar::new([2, 10, 50, 200, 1_000][seed as usize % 5], seed);
+            match learn(&mut liar, b"abc".to_vec(), 5_000) {
+                Ok(roca) => assert_eq!(liar.truth.equivalence(&roca), Answer::Equivalent),
+                Err(_) => errors += 1,
+            }
         }
+        assert!(errors > 300, "only {errors} runs noticed a lie");
     }
-    assert!(errors > 300, "only {errors} runs noticed a lie");
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Bracket languages like those of nested documents: many symbols, few accepted words, and a counter
 //! that is the number of open brackets.
 
-use roca_automata::{Answer, Dfa, Roca, Teacher, learn_roca};
+use roca_automata::{Answer, Dfa, Roca, Teacher, learn_roca, learn_roca_with_table};
 use rustc_hash::FxHashSet;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -147,9 +147,14 @@ fn check(grammar: &Grammar, roca: &Roca<Token>) -> Option<usize> {
     offset
 }
 
+/// The offset of the counter, on which the trees and the table must agree as to whether there is one.
 fn learn(mut grammar: Grammar, alphabet: Vec<Token>) -> Option<usize> {
-    let roca = learn_roca(&mut grammar, alphabet, 1_000_000).unwrap();
-    check(&grammar, &roca)
+    let [trees, table] = [learn_roca, learn_roca_with_table].map(|learn| {
+        let roca = learn(&mut grammar, alphabet.clone(), 1_000_000).unwrap();
+        check(&grammar, &roca)
+    });
+    assert_eq!(trees.is_some(), table.is_some());
+    trees
 }
 
 #[test]

@@ -6,18 +6,24 @@
 mod error;
 pub(crate) mod observation_tree;
 pub(crate) mod oracle;
+mod regular;
+mod visibly;
 
 pub use error::LearnError;
 use oracle::{Oracle, Verdict};
+pub use regular::{DfaTeacher, learn_dfa};
+pub use visibly::{VcaTeacher, learn_vca};
 
 use crate::alphabet::Letter;
 use crate::behaviour_graph::BehaviourGraph;
+use crate::discrimination::DiscriminationTrees;
 use crate::periodic::PeriodicDescription;
 use crate::table::ObservationTable;
 use crate::{Roca, Teacher};
 
 /// Learns a ROCA for the teacher's language, asking at most `max_queries` membership queries.
 ///
+/// This is the paper's algorithm, with discrimination trees in the place of its observation table.
 /// `alphabet` need not be complete: it grows with the symbols in counterexamples. The same answers
 /// always give the same automaton, in which
 /// - every state is reachable, and a word that no continuation makes acceptable runs into the bin;
@@ -26,6 +32,20 @@ use crate::{Roca, Teacher};
 /// # Errors
 /// If the budget runs out, or the teacher gives up or contradicts itself.
 pub fn learn_roca<T: Teacher>(
+    teacher: &mut T,
+    alphabet: Vec<T::Symbol>,
+    max_queries: u64,
+) -> Result<Roca<T::Symbol>, LearnError> {
+    learn(DiscriminationTrees::new(), &mut Oracle::new(teacher, alphabet, max_queries))
+}
+
+/// Like [`learn_roca`], with the paper's observation table in the place of discrimination trees.
+///
+/// It asks more membership queries and fewer partial equivalence queries.
+///
+/// # Errors
+/// If the budget runs out, or the teacher gives up or contradicts itself.
+pub fn learn_roca_with_table<T: Teacher>(
     teacher: &mut T,
     alphabet: Vec<T::Symbol>,
     max_queries: u64,

@@ -5,6 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::CounterOp;
 use crate::alphabet::Letter;
 
 /// A word in the tree.
@@ -24,6 +25,8 @@ pub(crate) struct Node {
     /// The highest counter value among the word's prefixes.
     pub(crate) height: usize,
     pub(crate) accepted: bool,
+    /// The shortest accepted word that starts with this one.
+    completion: Option<NodeId>,
 }
 
 pub(crate) struct ObservationTree {
@@ -33,7 +36,7 @@ pub(crate) struct ObservationTree {
 
 impl ObservationTree {
     pub(crate) fn new() -> Self {
-        let root = Node { parent: None, length: 0, counter: 0, height: 0, accepted: false };
+        let root = Node { parent: None, length: 0, counter: 0, height: 0, accepted: false, completion: None };
         Self { nodes: vec![root], children: FxHashMap::default() }
     }
 
@@ -48,13 +51,40 @@ impl ObservationTree {
     pub(crate) fn add_child(&mut self, parent: NodeId, letter: Letter, counter: usize) -> NodeId {
         let child = NodeId(self.nodes.len());
         let (length, height) = (self[parent].length + 1, self[parent].height.max(counter));
-        self.nodes.push(Node { parent: Some((parent, letter)), length, counter, height, accepted: false });
+        self.nodes.push(Node {
+            parent: Some((parent, letter)),
+            length,
+            counter,
+            height,
+            accepted: false,
+            completion: None,
+        });
         self.children.insert((parent, letter), child);
         child
     }
 
     pub(crate) fn accept(&mut self, node: NodeId) {
         self.nodes[node.0].accepted = true;
+        let mut next = Some(node);
+        while let Some(prefix) = next {
+            if self[prefix].completion.is_some_and(|old| self[old].length <= self[node].length) {
+                break;
+            }
+            self.nodes[prefix.0].completion = Some(node);
+            next = self[prefix].parent.map(|(parent, _)| parent);
+        }
+    }
+
+    /// The shortest accepted word that starts with `node`. Only the root can lack one.
+    pub(crate) fn completion(&self, node: NodeId) -> Option<NodeId> {
+        self[node].completion
+    }
+
+    /// What each letter of a word does to the counter, from the last letter to the first.
+    pub(crate) fn last_ops(&self, node: NodeId) -> impl Iterator<Item = CounterOp> {
+        self.prefixes(node).filter_map(|node| {
+            Some(CounterOp::between(self[self[node].parent?.0].counter, self[node].counter))
+        })
     }
 
     /// The prefixes of a word, from the word itself to the empty word.

@@ -25,14 +25,10 @@ impl<'t, T: Teacher> Oracle<'t, T> {
         Self { teacher, alphabet, tree: ObservationTree::new(), queries: 0, max_queries, spelled: Vec::new() }
     }
 
-    /// The node of `prefix · suffix` if that word is in the language. The tree then holds the
-    /// counter values of all its prefixes.
-    pub(crate) fn member(
-        &mut self,
-        prefix: &[Letter],
-        suffix: &[Letter],
-    ) -> Result<Option<NodeId>, LearnError> {
-        let known = self.tree.descend(NodeId::ROOT, prefix).and_then(|node| self.tree.descend(node, suffix));
+    /// The node of the word made of `parts`, if it is in the language. The tree then holds the counter
+    /// values of all its prefixes.
+    pub(crate) fn member(&mut self, parts: &[&[Letter]]) -> Result<Option<NodeId>, LearnError> {
+        let known = parts.iter().try_fold(NodeId::ROOT, |node, part| self.tree.descend(node, part));
         if known.is_some_and(|node| self.tree[node].accepted) {
             return Ok(known);
         }
@@ -41,22 +37,22 @@ impl<'t, T: Teacher> Oracle<'t, T> {
         }
         self.queries += 1;
         self.spelled.clear();
-        self.spelled.extend(self.alphabet.spell(prefix));
-        self.spelled.extend(self.alphabet.spell(suffix));
+        for part in parts {
+            self.spelled.extend(self.alphabet.spell(part));
+        }
         if !self.teacher.membership(&self.spelled) {
             return Ok(None);
         }
-        self.record_accepted(prefix.iter().chain(suffix).copied()).map(Some)
+        self.record_accepted(parts.iter().copied().flatten().copied()).map(Some)
     }
 
     /// Like [`member`](Self::member), for the paper's L_ℓ: the words whose counter stays within `limit`.
     pub(crate) fn member_within(
         &mut self,
-        prefix: &[Letter],
-        suffix: &[Letter],
+        parts: &[&[Letter]],
         limit: usize,
     ) -> Result<Option<NodeId>, LearnError> {
-        Ok(self.member(prefix, suffix)?.filter(|&node| self.tree[node].height <= limit))
+        Ok(self.member(parts)?.filter(|&node| self.tree[node].height <= limit))
     }
 
     fn record_accepted(&mut self, word: impl Iterator<Item = Letter>) -> Result<NodeId, LearnError> {
@@ -90,7 +86,7 @@ impl<'t, T: Teacher> Oracle<'t, T> {
     ) -> Result<Option<Vec<Letter>>, LearnError> {
         let answer = self.teacher.partial_equivalence(hypothesis, limit);
         let Some(word) = self.counterexample(answer)? else { return Ok(None) };
-        if self.member_within(&word, &[], limit)?.is_some() == hypothesis.accepts_letters(&word) {
+        if self.member_within(&[&word], limit)?.is_some() == hypothesis.accepts_letters(&word) {
             return Err(LearnError::FALSE_COUNTEREXAMPLE);
         }
         Ok(Some(word))
@@ -111,7 +107,7 @@ impl<'t, T: Teacher> Oracle<'t, T> {
     }
 
     pub(crate) fn verdict(&mut self, word: Vec<Letter>) -> Result<Verdict, LearnError> {
-        let height = self.member(&word, &[])?.map(|node| self.tree[node].height);
+        let height = self.member(&[&word])?.map(|node| self.tree[node].height);
         Ok(Verdict { word, height })
     }
 

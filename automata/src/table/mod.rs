@@ -166,7 +166,7 @@ impl ObservationTable {
         }
         for row in 0..self.rows.len() {
             for column in self.rows[row].filled..self.columns.len() {
-                let Some(cell) = oracle.member(&self.rows[row].word, &self.columns[column].word)? else {
+                let Some(cell) = oracle.member(&[&self.rows[row].word, &self.columns[column].word])? else {
                     continue;
                 };
                 self.rows[row].members.push(cell);

@@ -85,7 +85,7 @@ impl ObservationTable {
         if self.rows[witness.row].word.len() <= u.len() {
             // u′ is a prefix of u, so s″ is in Ŝ already, where v rejects it.
             self.add_to_s(&s2);
-        } else if oracle.member_within(&self.rows[v].word, &s2, self.limit)?.is_some() {
+        } else if oracle.member_within(&[&self.rows[v].word, &s2], self.limit)?.is_some() {
             // Keeping s″ out of S is what ends the process: it brings no new ⊥ to compare.
             self.add_to_s_hat(&s2);
         } else {

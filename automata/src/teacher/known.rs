@@ -2,7 +2,6 @@
 
 use std::hash::Hash;
 
-use crate::alphabet::{Alphabet, Letter};
 use crate::search::shortest_word;
 use crate::{Answer, Dfa, Roca, Teacher};
 
@@ -27,14 +26,6 @@ impl<S: Clone + Eq + Hash> RocaTeacher<S> {
     pub fn with_counter_bound(self, bound: usize) -> Self {
         Self { counter_bound: Some(bound), ..self }
     }
-
-    /// The target's symbols and then those that only a hypothesis knows, and the letter that the
-    /// hypothesis has for each.
-    fn joint_alphabet(&self, other: &Alphabet<S>) -> (Alphabet<S>, Vec<Option<Letter>>) {
-        let joint = Alphabet::new(self.target.alphabet().iter().chain(other.symbols()).cloned());
-        let letters = joint.symbols().iter().map(|symbol| other.letter(symbol)).collect();
-        (joint, letters)
-    }
 }
 
 impl<S: Clone + Eq + Hash> Teacher for RocaTeacher<S> {
@@ -50,7 +41,7 @@ impl<S: Clone + Eq + Hash> Teacher for RocaTeacher<S> {
 
     fn partial_equivalence(&mut self, hypothesis: &Dfa<S>, limit: usize) -> Answer<S> {
         let target = &self.target;
-        let (alphabet, letters) = self.joint_alphabet(&hypothesis.alphabet);
+        let (alphabet, letters) = target.alphabet.join(&hypothesis.alphabet);
         let word = shortest_word(
             (Some((target.initial(), 0)), Some(hypothesis.initial())),
             alphabet.len(),
@@ -69,7 +60,7 @@ impl<S: Clone + Eq + Hash> Teacher for RocaTeacher<S> {
 
     fn equivalence(&mut self, hypothesis: &Roca<S>) -> Answer<S> {
         let target = &self.target;
-        let (alphabet, letters) = self.joint_alphabet(&hypothesis.alphabet);
+        let (alphabet, letters) = target.alphabet.join(&hypothesis.alphabet);
         // The paper's automata count their bin state.
         let pairs = (target.state_count() + 1).saturating_mul(hypothesis.state_count() + 1);
         let bound = self.counter_bound.unwrap_or(pairs.saturating_mul(pairs));
