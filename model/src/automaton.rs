@@ -1,0 +1,73 @@
+//! A learned ROCA as a model stores it: one flat table, apart from the learner's own types.
+
+use bincode::{Decode, Encode};
+
+use crate::alphabet::Symbol;
+
+/// A state of an [`Automaton`], or its bin.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Encode, Decode)]
+pub struct StateId(pub u16);
+
+impl StateId {
+    /// The paper's ⊥: no word is accepted from here.
+    pub const BIN: Self = Self(u16::MAX);
+
+    /// Whether some word may still be accepted.
+    pub fn is_live(self) -> bool {
+        self != Self::BIN
+    }
+}
+
+/// Where a symbol leads.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Encode, Decode)]
+pub struct Transition {
+    /// The next state.
+    pub target: StateId,
+    /// What is added to the counter: -1, 0 or 1.
+    pub counter: i8,
+}
+
+impl Transition {
+    /// The transition into the bin.
+    pub const REJECT: Self = Self { target: StateId::BIN, counter: 0 };
+}
+
+/// A realtime one-counter automaton over the symbols `0..symbols`.
+///
+/// The learner proves that only brackets move its counter, and that a closing bracket undoes what
+/// its opening bracket did. A run that keeps a frame for each open bracket therefore holds the
+/// counter already, and only has to remember in each frame whether it was zero.
+#[derive(Debug, Clone, Encode, Decode)]
+pub struct Automaton {
+    /// The size of the alphabet.
+    pub symbols: u16,
+    /// Where a run starts.
+    pub initial: StateId,
+    /// For each state, whether it is final.
+    pub finals: Vec<bool>,
+    /// For each state and then each symbol, δ₌₀ and δ₍>₀₎.
+    pub transitions: Vec<[Transition; 2]>,
+    /// How many membership queries learning it took.
+    pub membership_queries: u64,
+}
+
+impl Automaton {
+    /// The transition from `state` on `symbol`, given whether the counter is `zero`.
+    pub fn step(&self, state: StateId, zero: bool, symbol: Symbol) -> Transition {
+        if !state.is_live() {
+            return Transition::REJECT;
+        }
+        let cell = usize::from(state.0) * usize::from(self.symbols) + usize::from(symbol.0);
+        self.transitions[cell][usize::from(!zero)]
+    }
+
+    /// Whether a run that ends in `state`, with the counter at zero, accepts.
+    pub fn accepts(&self, state: StateId) -> bool {
+        state.is_live() && self.finals[usize::from(state.0)]
+    }
+
+    /// Whether any transition moves the counter.
+    pub fn uses_counter(&self) -> bool {
+        self.transitions.iter().flatten().any(|transition| transition.counter != 0)
+    }
+}

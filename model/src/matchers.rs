@@ -1,0 +1,221 @@
+//! The alphabet's tests on one scalar or key.
+//!
+//! Patterns, formats and delegated subschemas are compiled on first use, so that a short run pays
+//! only for those that it meets.
+
+use std::cell::{OnceCell, RefCell};
+use std::collections::hash_map::Entry;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use crate::Model;
+use crate::bundle::MAX_HEIGHT;
+use crate::decimal::Decimal;
+use crate::graph::{Check, Constant, FormatId, Graph, Keys, NodeId, PatternId};
+use crate::pattern::{Failure, Pattern};
+use crate::token::{self, Token};
+use crate::tree::Tree;
+
+/// A scalar, ready to be tested.
+#[derive(Debug, Clone, Copy)]
+pub enum Scalar<'a> {
+    /// `null`
+    Null,
+    /// `true` or `false`
+    Bool(bool),
+    /// A number as written.
+    Number(&'a [u8]),
+    /// A string's text, unescaped.
+    String(&'a [u8]),
+}
+
+impl<'a> Scalar<'a> {
+    /// Calls `with` on the scalar that `token` is.
+    pub fn with<T>(token: Token<'_>, with: impl FnOnce(Scalar<'_>) -> T) -> T {
+        match token {
+            Token::String(raw) => with(Scalar::String(&token::unescape(raw))),
+            Token::Number(text) => with(Scalar::Number(text)),
+            Token::Bool(value) => with(Scalar::Bool(value)),
+            _ => with(Scalar::Null),
+        }
+    }
+
+    /// A token of the same type; a string's is not escaped again.
+    pub fn token(self) -> Token<'a> {
+        match self {
+            Self::Null => Token::Null,
+            Self::Bool(value) => Token::Bool(value),
+            Self::Number(text) => Token::Number(text),
+            Self::String(text) => Token::String(text),
+        }
+    }
+
+    fn equals(self, constant: &Constant) -> bool {
+        match (self, constant) {
+            (Self::Null, Constant::Null) => true,
+            (Self::Bool(value), Constant::Bool(other)) => value == *other,
+            (Self::Number(text), Constant::Number(other)) => {
+                Decimal::new(text) == Decimal::new(other.as_bytes())
+            }
+            (Self::String(text), Constant::String(other)) => text == other.as_bytes(),
+            _ => false,
+        }
+    }
+}
+
+/// A test gave no answer, so neither can the validator.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Undecided {
+    /// A pattern ran out of backtracking steps.
+    Backtracking,
+    /// Some other reason, as a sentence.
+    Other(String),
+}
+
+/// The compiled tests of one model, for one thread.
+pub struct Matchers {
+    model: Arc<Model>,
+    backtracks: usize,
+    patterns: Vec<OnceCell<Option<Box<Pattern>>>>,
+    formats: Vec<OnceCell<Option<jsonschema::Validator>>>,
+    delegates: RefCell<FxHashMap<NodeId, jsonschema::Validator>>,
+}
+
+impl Matchers {
+    /// How many steps one match may take back, unless told otherwise.
+    pub const DEFAULT_BACKTRACKS: usize = 1_000_000;
+
+    /// Matchers whose patterns give up after `backtracks` steps back.
+    pub fn new(model: Arc<Model>, backtracks: usize) -> Self {
+        let graph = &model.program.graph;
+        let patterns = graph.patterns.iter().map(|_| OnceCell::new()).collect();
+        let formats = graph.formats.iter().map(|_| OnceCell::new()).collect();
+        Self { model, backtracks, patterns, formats, delegates: RefCell::default() }
+    }
+
+    /// The model whose tests these are.
+    pub fn model(&self) -> &Arc<Model> {
+        &self.model
+    }
+
+    /// That model's rules.
+    pub fn graph(&self) -> &Graph {
+        &self.model.program.graph
+    }
+
+    /// Whether `scalar` passes `check`. It passes every check that is no test.
+    pub fn passes(&self, check: &Check, scalar: Scalar<'_>) -> Result<bool, Undecided> {
+        let against = |text, limit: &String| Decimal::new(text).cmp(&Decimal::new(limit.as_bytes()));
+        Ok(match (check, scalar) {
+            (Check::Never, _) => false,
+            (Check::Type(types), _) => types.admits(&scalar.token()),
+            (Check::Enum(constants), _) => constants.iter().any(|constant| scalar.equals(constant)),
+            (Check::Minimum { limit, exclusive }, Scalar::Number(text)) => {
+                against(text, limit) as i8 >= i8::from(*exclusive)
+            }
+            (Check::Maximum { limit, exclusive }, Scalar::Number(text)) => {
+                against(text, limit) as i8 <= -i8::from(*exclusive)
+            }
+            (Check::MultipleOf(divisor), Scalar::Number(text)) => {
+                Decimal::new(text).is_multiple_of(&Decimal::new(divisor.as_bytes()))
+            }
+            (Check::Length(span), Scalar::String(text)) => span.contains(token::code_points(text) as u64),
+            (Check::Pattern(pattern), Scalar::String(text)) => self.matches(*pattern, text)?,
+            (Check::Format(format), Scalar::String(text)) => self.has_format(*format, text)?,
+            _ => true,
+        })
+    }
+
+    /// Whether the unescaped `key` is one of `keys`.
+    pub fn selects(&self, keys: &Keys, key: &[u8]) -> Result<bool, Undecided> {
+        match keys {
+            Keys::Name(name) => Ok(name.as_bytes() == key),
+            Keys::Class { except, matching, avoiding } => {
+                if except.binary_search_by(|name| name.as_bytes().cmp(key)).is_ok() {
+                    return Ok(false);
+                }
+                for (patterns, wanted) in [(matching, true), (avoiding, false)] {
+                    for &pattern in patterns {
+                        if self.matches(pattern, key)? != wanted {
+                            return Ok(false);
+                        }
+                    }
+                }
+                Ok(true)
+            }
+        }
+    }
+
+    /// Whether `pattern` matches somewhere in `text`.
+    pub fn matches(&self, pattern: PatternId, text: &[u8]) -> Result<bool, Undecided> {
+        let source = || &self.graph().patterns[pattern.index()];
+        let compile = || Pattern::new(source(), self.backtracks).map(Box::new);
+        let compiled = self.patterns[pattern.index()].get_or_init(compile).as_ref();
+        compiled.ok_or(Failure::Unreadable).and_then(|compiled| compiled.is_match(text)).map_err(|failure| {
+            match failure {
+                Failure::Backtracking => Undecided::Backtracking,
+                Failure::Unreadable => {
+                    Undecided::Other(format!("the pattern {:?} does not compile", source()))
+                }
+            }
+        })
+    }
+
+    /// The `jsonschema` crate's verdict on `scalar` for the delegated `node`.
+    pub fn delegate_scalar(&self, node: NodeId, scalar: Scalar<'_>) -> Result<bool, Undecided> {
+        match scalar {
+            Scalar::Null => self.ask(node, &serde_json::Value::Null),
+            Scalar::Bool(value) => self.ask(node, &value.into()),
+            Scalar::Number(text) => self.delegate(node, text),
+            Scalar::String(text) => self.ask(node, &String::from_utf8_lossy(text).into()),
+        }
+    }
+
+    /// The `jsonschema` crate's verdict on the JSON `text` for the delegated `node`.
+    pub fn delegate(&self, node: NodeId, text: &[u8]) -> Result<bool, Undecided> {
+        let refuse = |why: &str| {
+            Err(Undecided::Other(format!(
+                "the value for the delegated {} {why}",
+                self.graph().location(node)
+            )))
+        };
+        match Tree::parse(text) {
+            Ok(tree) if tree.height() > MAX_HEIGHT => refuse(&format!("nests over {MAX_HEIGHT} levels deep")),
+            Ok(tree) if tree.survives_serde() => self.ask(node, &tree.root().to_serde()),
+            Ok(_) => refuse("holds a number that the jsonschema crate would round"),
+            Err(_) => refuse("is not JSON"),
+        }
+    }
+
+    fn ask(&self, node: NodeId, value: &serde_json::Value) -> Result<bool, Undecided> {
+        let mut delegates = self.delegates.borrow_mut();
+        let validator = match delegates.entry(node) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => {
+                let (graph, place) = (self.graph(), &self.graph()[node]);
+                let built =
+                    self.model.bundle.validator(&graph.documents[place.document as usize], &place.pointer);
+                new.insert(built.map_err(|error| {
+                    Undecided::Other(format!(
+                        "the delegated {} does not compile: {error}",
+                        graph.location(node)
+                    ))
+                })?)
+            }
+        };
+        Ok(validator.is_valid(value))
+    }
+
+    fn has_format(&self, format: FormatId, text: &[u8]) -> Result<bool, Undecided> {
+        let source = &self.graph().formats[format.index()];
+        let compile = || {
+            let schema = serde_json::from_str(&source.schema).ok()?;
+            jsonschema::options().should_validate_formats(true).build(&schema).ok()
+        };
+        match self.formats[format.index()].get_or_init(compile) {
+            Some(validator) => Ok(validator.is_valid(&String::from_utf8_lossy(text).into())),
+            None => Err(Undecided::Other(format!("the format {:?} does not compile", source.name))),
+        }
+    }
+}
