@@ -1,0 +1,246 @@
+//! `unevaluatedProperties` and `unevaluatedItems`, rewritten with the other applicators.
+//!
+//! Whether a member counts as evaluated depends on which branches hold, and a stream learns that only
+//! at the closing bracket. But which branches *would* evaluate it is known from its key. So the keys
+//! fall into a few classes, and for each class the keyword says: unless one of these branches holds,
+//! every such member satisfies the rest-schema. That is an ordinary `if`. Items go the same way, with
+//! positions for keys.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use roca_json_model::graph::{Check, Graph, Keys, NodeId, PatternId, Rule, Span};
+use roca_json_model::syntax::Container;
+use serde_json::json;
+
+use super::{Refusal, delegate};
+
+/// How many ways through the applicators are followed from one keyword.
+const MAX_SOURCES: usize = 4096;
+/// Patterns and `contains` in branches may overlap, so each subset of them is a class.
+const MAX_OVERLAPPING: usize = 8;
+
+const REASON: &str = "too many branches decide what it leaves unevaluated";
+
+/// What the rules alone do not say about annotations.
+#[derive(Default)]
+pub(super) struct Annotations {
+    /// The rest-schema of each `unevaluated*` keyword.
+    pub(super) unevaluated: BTreeMap<(NodeId, Container), NodeId>,
+    /// The subschema of each `contains` that evaluates the items that it matches.
+    pub(super) contains: BTreeMap<NodeId, NodeId>,
+}
+
+/// A subschema that applies in place, with what it evaluates and when that counts.
+#[derive(Default)]
+struct Source {
+    conditions: Vec<Check>,
+    everything: bool,
+    names: Vec<String>,
+    patterns: Vec<PatternId>,
+    prefix: u64,
+    contains: Option<NodeId>,
+}
+
+pub(super) fn rewrite(graph: &mut Graph, annotations: &Annotations) -> Vec<Refusal> {
+    // All sources are found before any rule is added, since the added ones evaluate nothing new.
+    let found: Vec<_> = annotations.unevaluated.keys().map(|&at| sources(graph, annotations, at)).collect();
+    let mut refused = Vec::new();
+    for ((&(node, container), &rest), sources) in annotations.unevaluated.iter().zip(found) {
+        let checks = sources.and_then(|sources| {
+            let (always, sometimes): (Vec<_>, _) =
+                sources.into_iter().partition(|it| it.conditions.is_empty());
+            if always.iter().any(|source| source.everything) {
+                return Some(Vec::new());
+            }
+            let mut rewrite = Rewrite::new(graph, node, container, rest, sometimes);
+            match container {
+                Container::Object => rewrite.members(&always),
+                Container::Array => rewrite.items(&always),
+            }
+        });
+        let rule = |check| Rule { keyword: keyword(container).to_owned(), check };
+        match checks {
+            Some(checks) => graph.nodes[node.index()].rules.extend(checks.into_iter().map(rule)),
+            None => refused.push((node, REASON)),
+        }
+    }
+    refused.iter().for_each(|&(node, reason)| delegate(graph, node, reason));
+    refused
+}
+
+fn keyword(container: Container) -> &'static str {
+    match container {
+        Container::Object => "unevaluatedProperties",
+        Container::Array => "unevaluatedItems",
+    }
+}
+
+/// The subschemas whose annotations reach `start`, unless there are too many or one is delegated.
+fn sources(
+    graph: &Graph,
+    annotations: &Annotations,
+    (start, container): (NodeId, Container),
+) -> Option<Vec<Source>> {
+    let (mut sources, mut waiting) = (Vec::new(), vec![(start, Vec::new())]);
+    while let Some((node, conditions)) = waiting.pop() {
+        let mut source = Source { contains: annotations.contains.get(&node).copied(), ..Source::default() };
+        source.everything = node != start && annotations.unevaluated.contains_key(&(node, container));
+        let mut follow =
+            |node, condition| waiting.push((node, conditions.iter().cloned().chain(condition).collect()));
+        for (_, check) in graph.rules(node) {
+            match (check, container) {
+                (Check::Delegated { .. }, _) => return None,
+                (Check::Members { keys: Keys::Name(name), .. }, Container::Object) => {
+                    source.names.push(name.clone())
+                }
+                (Check::Members { keys: Keys::Class { matching, .. }, .. }, Container::Object) => {
+                    source.everything |= matching.is_empty();
+                    source.patterns.extend(matching);
+                }
+                (Check::Items { positions, .. }, Container::Array) => {
+                    source.everything |= positions.max == u64::MAX;
+                    source.prefix = source.prefix.max(positions.horizon());
+                }
+                // A subschema that must hold needs no condition: where it fails, so does `start`.
+                (Check::All(inner), _) => follow(*inner, None),
+                (Check::Any(branches) | Check::One(branches), _) => {
+                    branches.iter().for_each(|&branch| follow(branch, Some(Check::All(branch))));
+                }
+                (&Check::If([condition, then, otherwise]), _) => {
+                    follow(condition, Some(Check::All(condition)));
+                    follow(then, Some(Check::All(condition)));
+                    follow(otherwise, Some(Check::Not(condition)));
+                }
+                _ => {}
+            }
+        }
+        sources.push(Source { conditions, ..source });
+        if sources.len() > MAX_SOURCES {
+            return None;
+        }
+    }
+    Some(sources)
+}
+
+struct Rewrite<'g> {
+    graph: &'g mut Graph,
+    node: NodeId,
+    keyword: &'static str,
+    rest: NodeId,
+    /// The conditional sources, each with the node that holds when it counts.
+    sources: Vec<(Source, NodeId)>,
+}
+
+impl<'g> Rewrite<'g> {
+    fn new(
+        graph: &'g mut Graph,
+        node: NodeId,
+        container: Container,
+        rest: NodeId,
+        sources: Vec<Source>,
+    ) -> Self {
+        let keyword = keyword(container);
+        let with_excuse = |mut source: Source| {
+            let excuse = graph.add(node, keyword, std::mem::take(&mut source.conditions));
+            (source, excuse)
+        };
+        let sources = sources.into_iter().map(with_excuse).collect();
+        Self { graph, node, keyword, rest, sources }
+    }
+
+    fn members(&mut self, always: &[Source]) -> Option<Vec<Check>> {
+        let sure_names: BTreeSet<&String> = always.iter().flat_map(|source| &source.names).collect();
+        let sure_patterns: BTreeSet<PatternId> = always.iter().flat_map(|it| &it.patterns).copied().collect();
+        let conditional = || self.sources.iter().map(|(source, _)| source);
+        let names: BTreeSet<&String> = conditional().flat_map(|source| &source.names).collect();
+        let patterns: BTreeSet<PatternId> = conditional().flat_map(|it| &it.patterns).copied().collect();
+        let patterns = Vec::from_iter(&patterns - &sure_patterns);
+
+        let compile = |&pattern: &PatternId| {
+            let schema = json!({ "pattern": self.graph.patterns[pattern.index()] });
+            Some((pattern, jsonschema::draft7::new(&schema).ok()?))
+        };
+        let tests: Vec<_> = patterns.iter().chain(&sure_patterns).map(compile).collect::<Option<_>>()?;
+
+        // Keys that the same sources evaluate are one class.
+        let mut classes = BTreeMap::<Vec<NodeId>, Vec<Check>>::new();
+        let mut classify = |keys, name: Option<&String>, matched: &[PatternId]| {
+            let excuses = self.excuses(|source| {
+                name.is_some_and(|name| source.names.contains(name))
+                    || source.patterns.iter().any(|pattern| matched.contains(pattern))
+            });
+            classes.entry(excuses).or_default().push(Check::Members { keys, value: self.rest });
+        };
+        for name in &names - &sure_names {
+            let matching = tests.iter().filter(|(_, test)| test.is_valid(&json!(name)));
+            let matched: Vec<PatternId> = matching.map(|&(pattern, _)| pattern).collect();
+            if !matched.iter().any(|pattern| sure_patterns.contains(pattern)) {
+                classify(Keys::Name(name.clone()), Some(name), &matched);
+            }
+        }
+        let except: Vec<String> = (&names | &sure_names).into_iter().cloned().collect();
+        for matching in subsets(&patterns)? {
+            let others = patterns.iter().filter(|pattern| !matching.contains(pattern));
+            let avoiding = others.chain(&sure_patterns).copied().collect();
+            classify(
+                Keys::Class { except: except.clone(), matching: matching.clone(), avoiding },
+                None,
+                &matching,
+            );
+        }
+        Some(classes.into_iter().flat_map(|(excuses, checks)| self.unless(excuses, checks)).collect())
+    }
+
+    fn items(&mut self, always: &[Source]) -> Option<Vec<Check>> {
+        let first = always.iter().map(|source| source.prefix).max().unwrap_or(0);
+        let starts: BTreeSet<u64> =
+            self.sources.iter().map(|(it, _)| it.prefix.max(first)).chain([first]).collect();
+        let sure: Vec<NodeId> =
+            always.iter().filter_map(|source| source.contains).chain([self.rest]).collect();
+        let unsure: Vec<_> =
+            self.sources.iter().filter_map(|(it, excuse)| Some((it.contains?, *excuse))).collect();
+
+        let mut checks = Vec::new();
+        for &min in &starts {
+            let max = starts.range(min + 1..).next().map_or(u64::MAX, |next| next - 1);
+            let covered = |this: &mut Self, by: &[(NodeId, NodeId)]| {
+                let choices = by.iter().map(|&(contains, _)| contains).chain(sure.iter().copied());
+                let value = this.add(vec![Check::Any(choices.collect())]);
+                Check::Items { positions: Span { min, max }, value }
+            };
+            let mut excuses = self.excuses(|source| source.prefix > min);
+            for subset in subsets(&unsure)?.into_iter().skip(1) {
+                let mut excuse: Vec<Check> = subset.iter().map(|&(_, holds)| Check::All(holds)).collect();
+                excuse.push(covered(self, &subset));
+                excuses.push(self.add(excuse));
+            }
+            let otherwise = vec![covered(self, &[])];
+            checks.extend(self.unless(excuses, otherwise));
+        }
+        Some(checks)
+    }
+
+    fn excuses(&self, evaluates: impl Fn(&Source) -> bool) -> Vec<NodeId> {
+        let sources = self.sources.iter().filter(|(source, _)| source.everything || evaluates(source));
+        sources.map(|&(_, excuse)| excuse).collect()
+    }
+
+    /// `checks`, waived where one of `excuses` holds.
+    fn unless(&mut self, excuses: Vec<NodeId>, checks: Vec<Check>) -> Vec<Check> {
+        if excuses.is_empty() {
+            return checks;
+        }
+        vec![Check::If([self.add(vec![Check::Any(excuses)]), self.add(Vec::new()), self.add(checks)])]
+    }
+
+    fn add(&mut self, checks: Vec<Check>) -> NodeId {
+        self.graph.add(self.node, self.keyword, checks)
+    }
+}
+
+/// Every subset of a few `elements`, the empty one first.
+fn subsets<T: Copy>(elements: &[T]) -> Option<Vec<Vec<T>>> {
+    let subset =
+        |bits: usize| (0..elements.len()).filter(|at| bits >> at & 1 == 1).map(|at| elements[at]).collect();
+    (elements.len() <= MAX_OVERLAPPING).then(|| (0..1 << elements.len()).map(subset).collect())
+}

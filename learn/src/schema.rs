@@ -1,0 +1,77 @@
+//! A schema that has been read, bundled with what it refers to, and accepted by `jsonschema`.
+
+use std::path::Path;
+
+use roca_json_model::Model;
+use roca_json_model::bundle::{Bundle, Source};
+use roca_json_model::graph::Graph;
+use xxhash_rust::xxh3::Xxh3;
+
+use crate::fetch::{self, Fetcher};
+use crate::{Error, Options, lower, program};
+
+/// The base URI of a schema that names no file, so that its model does not depend on where it lies.
+const NOWHERE: &str = "json-schema:///";
+
+/// A valid schema with every document that it needs, ready to be learned.
+#[derive(Debug)]
+pub struct Schema {
+    bundle: Bundle,
+    /// The draft that `jsonschema` settled on, which a custom meta-schema leaves open until fetched.
+    draft: jsonschema::Draft,
+    corpus: Vec<Vec<u8>>,
+}
+
+impl Schema {
+    /// Reads a schema file. Relative references in it name other files.
+    pub fn read(path: &Path, options: &Options) -> Result<Self, Error> {
+        let text = fetch::read(path, options).map_err(Error::Unreadable)?;
+        match Self::bundle(NOWHERE.to_owned(), &text, Some(path), options) {
+            Err(Error::Unresolved(_)) => Self::bundle(fetch::file_uri(path), &text, Some(path), options),
+            outcome => outcome,
+        }
+    }
+
+    /// Reads a schema from its JSON text.
+    pub fn from_text(text: &str, options: &Options) -> Result<Self, Error> {
+        Self::bundle(NOWHERE.to_owned(), text, None, options)
+    }
+
+    /// A hash of all that decides the model: the documents, the options and this crate's version.
+    pub fn fingerprint(&self) -> u128 {
+        let bundle = self.bundle.to_bytes();
+        let mut hasher = Xxh3::new();
+        let corpus = self.corpus.iter().map(Vec::as_slice);
+        for part in [env!("CARGO_PKG_VERSION").as_bytes(), &bundle].into_iter().chain(corpus) {
+            hasher.update(&(part.len() as u64).to_le_bytes());
+            hasher.update(part);
+        }
+        hasher.digest128()
+    }
+
+    /// Learns the automata, telling `progress` how many are done and how many there are.
+    pub fn learn(&self, progress: &(dyn Fn(usize, usize) + Sync)) -> Result<Model, Error> {
+        const UNPROVEN: &str = "an automaton could not be proven within the budget of queries";
+        if let Some(model) = program::learn(&self.bundle, self.lower()?, &self.corpus, progress)? {
+            return Ok(model);
+        }
+        let delegated =
+            program::learn(&self.bundle, lower::delegate_whole(&self.bundle, UNPROVEN), &[], progress)?;
+        delegated.ok_or_else(|| Error::TooComplex(UNPROVEN.to_owned()))
+    }
+
+    pub(crate) fn lower(&self) -> Result<Graph, Error> {
+        lower::lower(&self.bundle, self.draft)
+    }
+
+    fn bundle(uri: String, text: &str, path: Option<&Path>, options: &Options) -> Result<Self, Error> {
+        let root = Source { uri: referencing::uri::from_str(&uri)?.to_string(), text: text.to_owned() };
+        let document = root.parse().map_err(Error::Unreadable)?;
+        let fetcher = Fetcher::new(options, &document, path);
+        let mut bundle = Bundle { sources: vec![root], draft: options.draft, formats: options.formats };
+        let reader = bundle.options(&document).with_base_uri(uri).with_retriever(fetcher.clone());
+        let draft = reader.build(&document)?.draft();
+        bundle.sources.extend(fetcher.sources());
+        Ok(Self { bundle, draft, corpus: options.corpus.clone() })
+    }
+}
