@@ -1,0 +1,51 @@
+//! Why an input got no verdict.
+
+/// Why an input could not be checked. An input that is invalid, or is not JSON, is no error: it has
+/// [violations](crate::Violation).
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The input could not be read.
+    #[error(transparent)]
+    Io(#[from] std::io::Error),
+    /// The input went past one of the [`Limits`](crate::Limits).
+    #[error("line {line}, column {column}: {limit}")]
+    #[non_exhaustive]
+    Limit {
+        /// The line, from 1.
+        line: u64,
+        /// The column in characters, from 1.
+        column: u64,
+        /// Which limit.
+        limit: Limit,
+    },
+    /// A test gave no answer on a value.
+    #[error("line {line}, column {column}: {reason}")]
+    #[non_exhaustive]
+    Undecided {
+        /// The line, from 1.
+        line: u64,
+        /// The column in characters, from 1.
+        column: u64,
+        /// Why not.
+        reason: String,
+    },
+}
+
+/// One of the [`Limits`](crate::Limits), with the value that it had.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Limit {
+    /// [`Limits::depth`](crate::Limits::depth)
+    #[error("the nesting is deeper than the limit of {0} levels")]
+    Depth(usize),
+    /// [`Limits::value_bytes`](crate::Limits::value_bytes)
+    #[error("this value has to be held whole, and is longer than the limit of {0} bytes")]
+    ValueBytes(usize),
+    /// [`Limits::fingerprints`](crate::Limits::fingerprints)
+    #[error("telling these items or keys apart takes more than the limit of {0} fingerprints")]
+    Fingerprints(usize),
+    /// [`Limits::backtracks`](crate::Limits::backtracks)
+    #[error("a pattern backtracks on this string past the limit of {0} steps")]
+    Backtracks(usize),
+}

@@ -1,0 +1,65 @@
+//! What a caller can choose about validating.
+
+use roca_json_model::matchers::Matchers;
+
+use crate::run::SMALL;
+use crate::scan::Framing;
+
+/// How to read an input and how much to report.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Options {
+    /// Whether the input is JSON Lines: a document a line, blank lines skipped.
+    pub lines: bool,
+    /// How many threads may work on a large input; 0, the default, is one for each core.
+    pub threads: usize,
+    /// The most violations reported for one document: 20 by default, and never fewer than one.
+    pub max_errors: usize,
+    /// Where to refuse an input rather than spend more on it.
+    pub limits: Limits,
+}
+
+/// Bounds on the memory and time that an input can claim. Past one, there is an error and no verdict.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// How many containers may be open at once: 1,000,000 by default.
+    pub depth: usize,
+    /// The bytes of one value that has to be held whole, such as a key, a number, a string that a
+    /// test reads or a delegated value: 256 MiB by default, and never less than 128 KiB.
+    pub value_bytes: usize,
+    /// How many fingerprints `uniqueItems` may keep at once, and how many keys one object may have
+    /// counted for `minProperties` or `maxProperties`: 50,000,000 by default.
+    pub fingerprints: usize,
+    /// How many steps one pattern may take back on one string: 1,000,000 by default.
+    pub backtracks: usize,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { lines: false, threads: 0, max_errors: 20, limits: Limits::default() }
+    }
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            depth: 1_000_000,
+            value_bytes: 256 << 20,
+            fingerprints: 50_000_000,
+            backtracks: Matchers::DEFAULT_BACKTRACKS,
+        }
+    }
+}
+
+impl Options {
+    pub(crate) fn framing(&self) -> Framing {
+        if self.lines { Framing::Lines } else { Framing::Document }
+    }
+}
+
+impl Limits {
+    pub(crate) fn value_limit(&self) -> usize {
+        self.value_bytes.max(SMALL)
+    }
+}

@@ -1,0 +1,135 @@
+//! The vector pass: from a window of bytes to a tape of the places where tokens start.
+//!
+//! A window always begins between two tokens, so nothing carries over from the one before. The pass
+//! reports no errors. It only puts on the tape every byte that the run has to look at: brackets and
+//! punctuation, both quotes of a string, the first byte of any other token, and inside strings each
+//! escape and control character. Whatever is cut off, or lies past a fault in the UTF-8, is left off
+//! the tape, so the run stops there and asks the reference tokeniser.
+
+#![allow(unsafe_code, reason = "the vector code")]
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+mod block;
+mod portable;
+#[cfg(test)]
+mod tests;
+
+use std::sync::OnceLock;
+
+/// The most bytes scanned at once. The window and its tape stay in the first-level cache.
+pub(crate) const MAX_WINDOW: usize = 16 << 10;
+
+/// The length of an array that any `u16` can index, with a block to spare, and no bounds check.
+pub(crate) const REACH: usize = (1 << 16) + 64;
+
+/// A window's bytes, and whatever follows them.
+pub(crate) type Window = [u8; REACH];
+
+/// What ends the tape. No token that the run accepts starts with it.
+const END: u8 = 0;
+
+/// The marked bytes of one window.
+pub(crate) struct Tape {
+    /// Each marked byte, and then [`END`]s.
+    pub(crate) bytes: Box<[u8; REACH]>,
+    /// Where each stands in the window, and then where the tape stops.
+    pub(crate) positions: Box<[u16; REACH]>,
+    pub(crate) len: usize,
+}
+
+/// Whether a newline between tokens is marked, as JSON Lines needs, or is white space.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Framing {
+    Document,
+    Lines,
+}
+
+/// One way to make the pass. They all give the same tape.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Scanner(InstructionSet);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum InstructionSet {
+    #[cfg(target_arch = "x86_64")]
+    Avx512,
+    #[cfg(target_arch = "x86_64")]
+    Avx2,
+    Portable,
+}
+
+impl Tape {
+    pub(crate) fn new() -> Self {
+        Self { bytes: zeroed(), positions: zeroed(), len: 0 }
+    }
+}
+
+impl Scanner {
+    /// The fastest that this processor runs, unless `ROCA_JSON_SCANNER` names another that it does.
+    pub(crate) fn best() -> Self {
+        static BEST: OnceLock<Scanner> = OnceLock::new();
+        *BEST.get_or_init(|| {
+            let wanted = std::env::var("ROCA_JSON_SCANNER").unwrap_or_default();
+            let named =
+                Self::available().find(|scanner| format!("{:?}", scanner.0).eq_ignore_ascii_case(&wanted));
+            named.or(Self::available().next()).unwrap_or(Self(InstructionSet::Portable))
+        })
+    }
+
+    /// Those that this processor runs, fastest first. No `Scanner` is made anywhere else.
+    fn available() -> impl Iterator<Item = Self> {
+        let sets = [
+            #[cfg(target_arch = "x86_64")]
+            (InstructionSet::Avx512, avx512::is_available()),
+            #[cfg(target_arch = "x86_64")]
+            (InstructionSet::Avx2, avx2::is_available()),
+            (InstructionSet::Portable, true),
+        ];
+        sets.into_iter().filter(|&(_, available)| available).map(|(set, _)| Self(set))
+    }
+
+    /// Fills `tape` from the first `len` bytes of `window`.
+    pub(crate) fn scan(self, window: &Window, len: usize, framing: Framing, tape: &mut Tape) {
+        let len = len.min(MAX_WINDOW);
+        let is_ascii = match self.0 {
+            // SAFETY: `available` saw that the processor has the features that the function enables.
+            #[cfg(target_arch = "x86_64")]
+            InstructionSet::Avx512 => unsafe { avx512::scan(window, len, framing, tape) },
+            // SAFETY: as above.
+            #[cfg(target_arch = "x86_64")]
+            InstructionSet::Avx2 => unsafe { avx2::scan(window, len, framing, tape) },
+            InstructionSet::Portable => portable::scan(window, len, framing, tape),
+        };
+        tape.positions[tape.len] = len as u16;
+        let text = &window[..len];
+        if text.last().is_some_and(|&byte| !ends_word(byte)) {
+            // The last word may go on in the next window.
+            tape.len = tape.len.saturating_sub(1);
+        }
+        if !is_ascii && let Err(error) = simdutf8::compat::from_utf8(text) {
+            tape.len =
+                tape.positions[..tape.len].partition_point(|&at| usize::from(at) < error.valid_up_to());
+        }
+        tape.bytes[tape.len..][..4].fill(END);
+    }
+}
+
+/// Whether a number or literal can end before this byte.
+#[inline(always)]
+pub(crate) fn ends_word(byte: u8) -> bool {
+    const ENDS: [bool; 256] = {
+        let (mut ends, mut bytes) = ([false; 256], b" \t\n\r{}[],:\"".as_slice());
+        while let [byte, rest @ ..] = bytes {
+            (ends[*byte as usize], bytes) = (true, rest);
+        }
+        ends
+    };
+    ENDS[usize::from(byte)]
+}
+
+/// Zeroed by the allocator, so that pages which are never used cost nothing.
+fn zeroed<T: Default + Clone + std::fmt::Debug>() -> Box<[T; REACH]> {
+    vec![T::default(); REACH].try_into().expect("the length is REACH")
+}

@@ -1,0 +1,142 @@
+//! The part of the input that is still needed, and the line and column at which it stands.
+
+use roca_json_model::token::{End, code_points};
+
+use crate::Excerpt;
+use crate::run::Input;
+
+/// How many bytes an excerpt shows on each side of a position.
+const SHOWN: usize = 72;
+/// How many bytes around a position have to be at hand to report it.
+pub(crate) const MARGIN: u64 = SHOWN as u64 + 1;
+
+/// A buffer above this size is given back once its input has ended.
+const KEPT_CAPACITY: usize = 1 << 20;
+
+/// How far a text moves a cursor.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Extent {
+    pub(crate) bytes: u64,
+    pub(crate) newlines: u64,
+    /// The characters after the last newline.
+    pub(crate) columns: u64,
+}
+
+pub(crate) struct History {
+    /// The bytes, room for more, and padding.
+    buffer: Vec<u8>,
+    len: usize,
+    /// All that came before the buffer.
+    gone: Extent,
+    /// All that comes before the last position asked for. Positions are mostly asked for in order.
+    located: Extent,
+}
+
+impl Extent {
+    pub(crate) fn of(text: &[u8]) -> Self {
+        let (newlines, last_line) = match memchr::memrchr(b'\n', text) {
+            Some(last) => (bytecount::count(&text[..=last], b'\n'), &text[last + 1..]),
+            None => (0, text),
+        };
+        Self { bytes: text.len() as u64, newlines: newlines as u64, columns: code_points(last_line) as u64 }
+    }
+
+    fn then(self, next: Self) -> Self {
+        let columns = next.columns + if next.newlines == 0 { self.columns } else { 0 };
+        Self { bytes: self.bytes + next.bytes, newlines: self.newlines + next.newlines, columns }
+    }
+}
+
+impl History {
+    pub(crate) fn new() -> Self {
+        Self { buffer: Vec::new(), len: 0, gone: Extent::default(), located: Extent::default() }
+    }
+
+    pub(crate) fn reset(&mut self) {
+        let buffer = Some(std::mem::take(&mut self.buffer)).filter(|buffer| buffer.len() <= KEPT_CAPACITY);
+        *self = Self { buffer: buffer.unwrap_or_default(), ..Self::new() };
+    }
+
+    /// Room must have been asked for once.
+    pub(super) fn input(&self, end: End) -> Input<'_> {
+        Input { padded: &self.buffer[..self.len + Input::PADDING], start: self.gone.bytes, end }
+    }
+
+    pub(super) fn start(&self) -> u64 {
+        self.gone.bytes
+    }
+
+    /// The offset past the last byte.
+    pub(super) fn limit(&self) -> u64 {
+        self.gone.bytes + self.len as u64
+    }
+
+    pub(super) fn has_room(&self, bytes: usize) -> bool {
+        self.len + bytes + Input::PADDING <= self.buffer.len()
+    }
+
+    /// Space for the next `bytes` of the input, to be filled and then [accepted](Self::accept).
+    pub(super) fn room(&mut self, bytes: usize) -> &mut [u8] {
+        if !self.has_room(bytes) {
+            // Zeroed by the allocator, so that pages which are never used cost nothing.
+            let mut larger = vec![0; 2 * (self.len + bytes) + Input::PADDING];
+            larger[..self.len].copy_from_slice(&self.buffer[..self.len]);
+            self.buffer = larger;
+        }
+        &mut self.buffer[self.len..][..bytes]
+    }
+
+    pub(super) fn accept(&mut self, bytes: usize) {
+        self.len += bytes;
+    }
+
+    pub(super) fn append(&mut self, bytes: &[u8]) {
+        self.room(bytes.len()).copy_from_slice(bytes);
+        self.accept(bytes.len());
+    }
+
+    pub(super) fn discard_before(&mut self, offset: u64) {
+        let discarded = (offset - self.start()) as usize;
+        self.gone = self.locate(offset);
+        self.buffer.copy_within(discarded..self.len, 0);
+        self.len -= discarded;
+    }
+
+    /// Discards everything, and passes over a text that it never held.
+    pub(super) fn skip(&mut self, skipped: Extent) {
+        self.discard_before(self.limit());
+        self.gone = self.gone.then(skipped);
+        self.located = self.gone;
+    }
+
+    /// The extent of all the input before `offset`.
+    pub(super) fn locate(&mut self, offset: u64) -> Extent {
+        let from = if self.located.bytes <= offset { self.located } else { self.gone };
+        self.located = from.then(Extent::of(self.input(End::Open).slice(from.bytes..offset)));
+        self.located
+    }
+
+    pub(super) fn excerpt(&self, offset: u64) -> Excerpt {
+        let (input, is_break) = (self.input(End::Open), |byte: &u8| matches!(byte, b'\n' | b'\r'));
+        let before = input.slice(offset.saturating_sub(MARGIN).max(self.start())..offset);
+        let before = before.rsplit(is_break).next().unwrap_or(before);
+        let after = input.slice(offset..self.limit().min(offset + MARGIN));
+        let after = after.split(is_break).next().unwrap_or(after);
+
+        // A character that the clip cuts goes with it.
+        const CUT: char = char::REPLACEMENT_CHARACTER;
+        let (head, tail) = (String::from_utf8_lossy(before), String::from_utf8_lossy(after));
+        Excerpt {
+            before: if before.len() > SHOWN {
+                format!("…{}", head.trim_start_matches(CUT))
+            } else {
+                head.into()
+            },
+            after: if after.len() > SHOWN {
+                format!("{}…", tail.trim_end_matches(CUT))
+            } else {
+                tail.into()
+            },
+        }
+    }
+}

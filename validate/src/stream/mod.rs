@@ -1,0 +1,192 @@
+//! One input from its first byte to its last: the run, the bytes that it still needs, and the faults
+//! that it has met.
+
+mod faults;
+mod history;
+
+use std::io;
+
+use roca_json_model::token::End;
+
+use crate::parallel::Scouted;
+use crate::run::{Boundary, Input, Run, SMALL, Stop};
+use crate::{Error, Options, Summary, Violation};
+use faults::Faults;
+pub(crate) use history::{Extent, History, MARGIN};
+
+/// How much is read before it is run. It stays in the second-level cache in between.
+const PIECE: usize = 128 << 10;
+
+/// A cut token longer than this is not read again until it has doubled.
+const PATIENCE: u64 = 1 << 10;
+
+pub(crate) struct Checker {
+    run: Run,
+    history: History,
+    faults: Faults,
+    lines: bool,
+    /// Whether the run has stopped for good.
+    is_halted: bool,
+    /// The run waits until the input reaches this offset.
+    wake_at: u64,
+    value_limit: u64,
+}
+
+impl Checker {
+    pub(crate) fn new((mut run, mut history): (Run, History), options: &Options) -> Self {
+        run.reset(options.framing(), options.limits);
+        history.room(0);
+        let value_limit = options.limits.value_limit() as u64;
+        Self {
+            run,
+            history,
+            faults: Faults::new(options),
+            lines: options.lines,
+            is_halted: false,
+            wake_at: 0,
+            value_limit,
+        }
+    }
+
+    pub(crate) fn into_parts(self) -> (Run, History) {
+        (self.run, self.history)
+    }
+
+    /// Whether no more input can change what is reported.
+    pub(crate) fn is_done(&self) -> bool {
+        self.faults.is_done() || (self.is_halted && self.faults.is_settled())
+    }
+
+    /// How many bytes it has been given.
+    pub(crate) fn position(&self) -> u64 {
+        self.history.limit()
+    }
+
+    pub(crate) fn take_violations(&mut self) -> impl Iterator<Item = Violation> {
+        self.faults.take_violations()
+    }
+
+    /// The counts so far, or the reason that there is no verdict.
+    pub(crate) fn outcome(&self) -> Result<Summary, Error> {
+        let documents = if self.lines { self.run.documents() } else { 1 };
+        self.faults.outcome().map(|summary| Summary {
+            documents: documents.max(summary.invalid),
+            bytes: self.position(),
+            ..summary
+        })
+    }
+
+    pub(crate) fn feed(&mut self, bytes: &[u8]) {
+        for piece in bytes.chunks(PIECE) {
+            if self.is_done() {
+                return;
+            }
+            self.make_room(piece.len());
+            self.history.append(piece);
+            self.wake();
+        }
+    }
+
+    /// Has `read` put up to `most` bytes straight into the buffer, and gives how many it did.
+    pub(crate) fn read_with(
+        &mut self,
+        most: usize,
+        read: impl FnOnce(&mut [u8]) -> io::Result<usize>,
+    ) -> io::Result<usize> {
+        self.make_room(most.min(PIECE));
+        let bytes = read(self.history.room(most.min(PIECE)))?;
+        if bytes > 0 {
+            self.history.accept(bytes);
+            self.wake();
+        }
+        Ok(bytes)
+    }
+
+    pub(crate) fn finish(&mut self) {
+        self.advance(End::Final);
+    }
+
+    /// Where a scout might start, going by the container that has been open since `offset`.
+    pub(crate) fn boundary_since(&self, offset: u64) -> Option<Boundary> {
+        self.run.boundary_since(offset)
+    }
+
+    /// Goes through `chunk`, taking over the scout's stretches that hold and running the rest itself.
+    pub(crate) fn merge(&mut self, chunk: &Input<'_>, scouted: Vec<Scouted>) {
+        for Scouted { stretch, unneeded } in scouted {
+            if self.is_done() || stretch.start < self.position() {
+                continue;
+            }
+            self.feed(chunk.slice(self.position()..stretch.start));
+            if self.run.offset() < stretch.start && self.position() - self.run.offset() <= SMALL as u64 {
+                self.advance(End::Open);
+            }
+            if self.is_done() || self.is_halted || !self.run.confirms(&stretch) {
+                continue;
+            }
+            let end = stretch.end;
+            let (from, skipped) = unneeded.unwrap_or((end, Extent::default()));
+            self.make_room((from - stretch.start) as usize);
+            self.history.append(chunk.slice(stretch.start..from));
+            if skipped.bytes == 0 {
+                self.run.join(stretch);
+                self.faults.settle(&self.run, &mut self.history, End::Open);
+                continue;
+            }
+            self.run.keep_keys(&self.history.input(End::Open), u64::MAX);
+            self.run.join(stretch);
+            self.run.keep_keys(chunk, from + skipped.bytes);
+            self.faults.settle(&self.run, &mut self.history, End::Open);
+            self.history.skip(skipped);
+            self.history.append(chunk.slice(from + skipped.bytes..end));
+        }
+        if !self.is_done() {
+            self.feed(chunk.from(self.position()));
+        }
+    }
+
+    fn make_room(&mut self, bytes: usize) {
+        if !self.history.has_room(bytes) {
+            let by_run = if self.is_halted { self.history.limit() } else { self.run.needs_from() };
+            let needed = self.faults.needs_from().fold(by_run, u64::min);
+            let first = needed.saturating_sub(MARGIN).max(self.history.start());
+            self.run.keep_keys(&self.history.input(End::Open), first);
+            self.history.discard_before(first);
+        }
+    }
+
+    fn wake(&mut self) {
+        if self.position() >= self.wake_at {
+            self.advance(End::Open);
+            let waiting = self.position() - self.run.offset();
+            let is_long = waiting > PATIENCE && !self.is_halted;
+            self.wake_at =
+                if is_long { self.run.offset() + (2 * waiting).min(self.value_limit + 1) } else { 0 };
+        }
+    }
+
+    fn advance(&mut self, end: End) {
+        let input = self.history.input(end);
+        let mut stopped = None;
+        while !self.is_halted && !self.faults.is_done() {
+            match stopped.take().unwrap_or_else(|| self.run.advance(&input)) {
+                Stop::Starved | Stop::Left => break,
+                Stop::Fault(fault) => {
+                    self.faults.note_fault(&self.run, &input, fault);
+                    stopped = self.run.forgive(&input).err();
+                }
+                Stop::Syntax(offset, cause) => {
+                    self.faults.note_syntax(&self.run, &input, offset, cause);
+                    self.run.abandon_line(offset);
+                    self.is_halted = !self.lines;
+                }
+                Stop::Refused(offset, refusal) => {
+                    self.faults.note_refusal(&self.run, offset, refusal);
+                    self.run.abandon_line(offset);
+                    self.is_halted = true;
+                }
+            }
+        }
+        self.faults.settle(&self.run, &mut self.history, end);
+    }
+}
