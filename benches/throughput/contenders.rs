@@ -1,0 +1,129 @@
+//! The command lines of roca-json and its peers. All ignore `format`.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use clap::ValueEnum;
+
+use crate::Result;
+use crate::stopwatch::{Job, Run};
+use crate::workloads::Workload;
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Peer {
+    Jsonschema,
+    Rapidjson,
+    Blaze,
+    Ajv,
+    Simdjson,
+}
+
+impl Peer {
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Jsonschema => "jsonschema",
+            Self::Rapidjson => "RapidJSON",
+            Self::Blaze => "Blaze",
+            Self::Ajv => "Ajv",
+            Self::Simdjson => "simdjson (parsing only)",
+        }
+    }
+
+    /// Whether it reads the schema at all.
+    pub fn validates(self) -> bool {
+        self != Self::Simdjson
+    }
+
+    /// The exit status that means "invalid".
+    pub fn rejection(self) -> i32 {
+        if self == Self::Blaze { 2 } else { 1 }
+    }
+
+    /// Why a run on a valid input has no time worth comparing.
+    pub fn failure(self, run: &Run) -> Option<String> {
+        match run.status {
+            0 => None,
+            status if status == self.rejection() => Some("rejects the valid input".into()),
+            status => Some(format!("cannot check it (status {status}). {}", run.complaint).trim().into()),
+        }
+    }
+
+    fn program(self, folder: &Path) -> PathBuf {
+        folder.join(self.to_possible_value().expect("no peer is hidden").get_name())
+    }
+}
+
+pub struct Contenders {
+    pub peers: Vec<Peer>,
+    binary: PathBuf,
+    peers_folder: PathBuf,
+    models: PathBuf,
+}
+
+impl Contenders {
+    /// Takes the `wanted` peers, which must be installed, or else all that are.
+    pub fn find(
+        binary: PathBuf,
+        peers_folder: &Path,
+        wanted: Option<&[Peer]>,
+        models: PathBuf,
+    ) -> Result<Self> {
+        let (peers, missing): (Vec<Peer>, Vec<Peer>) = wanted
+            .unwrap_or(Peer::value_variants())
+            .iter()
+            .partition(|peer| peer.program(peers_folder).exists());
+        for peer in missing {
+            let advice =
+                format!("{} is not in {}: run benches/peers/install", peer.title(), peers_folder.display());
+            if wanted.is_some() {
+                return Err(advice.into());
+            }
+            eprintln!("{advice}");
+        }
+        fs::create_dir_all(&models)?;
+        Ok(Self { peers, binary, peers_folder: peers_folder.into(), models })
+    }
+
+    /// Learns afresh each time, so that a model is never one that another build left behind.
+    pub fn learn(&self, name: &str, schema: &Path) -> Result<Run> {
+        let job = Job::new(&self.binary).arg("learn").arg(schema).arg("-o").arg(self.model(name));
+        job.arg("--formats").arg("ignore").run()?.success(&format!("learning {name}"))
+    }
+
+    /// How many places of the model last learned as `name` are delegated.
+    pub fn delegated(&self, name: &str) -> Result<usize> {
+        let mut inspect = std::process::Command::new(&self.binary);
+        let output = inspect.arg("inspect").arg(self.model(name)).args(["--output", "json"]).output()?;
+        let model: serde_json::Value = serde_json::from_slice(&output.stdout)?;
+        Ok(model["delegated"].as_array().ok_or("`inspect` printed no list of delegated places")?.len())
+    }
+
+    /// roca-json on the workload's file, with as many threads as it chooses.
+    pub fn on_file(&self, workload: &Workload) -> Job {
+        self.validate(workload).arg(&workload.input)
+    }
+
+    /// roca-json behind `cat`, with as many threads as it chooses.
+    pub fn on_pipe(&self, workload: &Workload) -> Job {
+        let job = self.validate(workload).piped_from(&workload.input);
+        if workload.is_records() { job.arg("--lines") } else { job }
+    }
+
+    pub fn peer_on_file(&self, peer: Peer, workload: &Workload) -> Job {
+        let job = Job::new(peer.program(&self.peers_folder));
+        let job = if peer == Peer::Blaze { job.arg("validate").arg("--fast") } else { job };
+        job.arg(&workload.schema).arg(&workload.input)
+    }
+
+    fn validate(&self, workload: &Workload) -> Job {
+        Job::new(&self.binary).arg("validate").arg(self.model(&workload.name))
+    }
+
+    fn model(&self, name: &str) -> PathBuf {
+        self.models.join(format!("{name}.bin"))
+    }
+}
+
+pub fn with_threads(job: Job, threads: usize) -> Job {
+    job.arg("--threads").arg(threads.to_string())
+}

@@ -1,0 +1,124 @@
+//! Wall time and peak memory of one process.
+//!
+//! On Linux a process's peak resident size starts from that of whoever spawned it, and the
+//! benchmark grows while it prepares inputs. So each command is spawned by a fresh copy of this
+//! program that does nothing else, and whose few megabytes are the least that can be reported.
+
+use std::ffi::{OsStr, OsString};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+use crate::Result;
+
+/// The first argument of the copy that holds the stopwatch.
+const SERVE: &str = "--stopwatch";
+
+/// A command line, and the file that `cat` pipes into it, if any.
+pub struct Job {
+    words: Vec<OsString>,
+    piped: Option<PathBuf>,
+}
+
+/// What one run cost, and how it ended.
+#[derive(Clone)]
+pub struct Run {
+    pub seconds: f64,
+    pub peak_megabytes: f64,
+    /// The exit status, or 128 plus the signal, as in a shell.
+    pub status: i32,
+    /// The first line of standard error.
+    pub complaint: String,
+}
+
+impl Job {
+    pub fn new(program: impl AsRef<OsStr>) -> Self {
+        Self { words: vec![program.as_ref().into()], piped: None }
+    }
+
+    pub fn arg(mut self, word: impl AsRef<OsStr>) -> Self {
+        self.words.push(word.as_ref().into());
+        self
+    }
+
+    pub fn piped_from(self, file: &Path) -> Self {
+        Self { piped: Some(file.into()), ..self }
+    }
+
+    pub fn run(&self) -> Result<Run> {
+        let output = Command::new(std::env::current_exe()?)
+            .arg(SERVE)
+            .arg(self.piped.as_deref().unwrap_or(Path::new("")))
+            .args(&self.words)
+            .output()?;
+        let complaint = String::from_utf8_lossy(&output.stderr).lines().next().unwrap_or("").to_owned();
+        let reading = String::from_utf8(output.stdout)?;
+        let [seconds, peak_bytes, status] = reading.split_whitespace().collect::<Vec<_>>()[..] else {
+            return Err(format!("cannot run {}: {complaint}", self.words[0].display()).into());
+        };
+        let peak_megabytes = peak_bytes.parse::<f64>()? / 1e6;
+        Ok(Run { seconds: seconds.parse()?, peak_megabytes, status: status.parse()?, complaint })
+    }
+}
+
+impl Run {
+    /// This run if it exited with 0, else an error that says what it was `doing`.
+    pub fn success(self, doing: &str) -> Result<Self> {
+        match self.status {
+            0 => Ok(self),
+            status => Err(format!("{doing} ended with status {status}. {}", self.complaint).into()),
+        }
+    }
+}
+
+/// For each job, its shortest time and its largest peak; or its first failure, after which it is
+/// not run again. The jobs take turns, so that a slow spell of the machine falls on all alike.
+pub fn race(jobs: &[Job], repetitions: u32) -> Result<Vec<Run>> {
+    let mut best = jobs.iter().map(Job::run).collect::<Result<Vec<_>>>()?;
+    for _ in 1..repetitions {
+        for (job, best) in jobs.iter().zip(&mut best).filter(|(_, best)| best.status == 0) {
+            let mut run = job.run()?;
+            run.seconds = run.seconds.min(best.seconds);
+            run.peak_megabytes = run.peak_megabytes.max(best.peak_megabytes);
+            *best = run;
+        }
+    }
+    Ok(best)
+}
+
+/// Times a job and prints the reading, if this process was started for that.
+pub fn serve() -> Option<Result<()>> {
+    match &std::env::args_os().collect::<Vec<_>>()[..] {
+        [_, flag, piped, program, arguments @ ..] if flag == SERVE => Some(time(piped, program, arguments)),
+        _ => None,
+    }
+}
+
+fn time(piped: &OsStr, program: &OsStr, arguments: &[OsString]) -> Result<()> {
+    let start = Instant::now();
+    let mut cat = (!piped.is_empty())
+        .then(|| Command::new("cat").arg(piped).stdout(Stdio::piped()).spawn())
+        .transpose()?;
+    let input = cat.as_mut().and_then(|cat| cat.stdout.take()).map_or(Stdio::null(), Stdio::from);
+    let mut child = Command::new(program).args(arguments).stdin(input).stdout(Stdio::null()).spawn()?;
+    let status = child.wait()?;
+    let seconds = start.elapsed().as_secs_f64();
+    // `cat` is not counted among the children until it has been waited for.
+    let peak_bytes = peak_of_children()?;
+    cat.map(|mut cat| cat.wait()).transpose()?;
+    let signal = std::os::unix::process::ExitStatusExt::signal(&status);
+    println!("{seconds} {peak_bytes} {}", status.code().unwrap_or(128 + signal.unwrap_or(0)));
+    Ok(())
+}
+
+#[allow(unsafe_code)]
+fn peak_of_children() -> io::Result<libc::c_long> {
+    // SAFETY: `rusage` holds only integers, for which zero is a value.
+    let mut usage: libc::rusage = unsafe { std::mem::zeroed() };
+    // SAFETY: the pointer is to a live `rusage`, which is all that the call writes.
+    if unsafe { libc::getrusage(libc::RUSAGE_CHILDREN, &raw mut usage) } != 0 {
+        return Err(io::Error::last_os_error());
+    }
+    Ok(usage.ru_maxrss * if cfg!(target_os = "macos") { 1 } else { 1024 })
+}
