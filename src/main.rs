@@ -1,3 +1,7 @@
 //! The `roca-json` command.
 
-fn main() {}
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    roca_json::cli::run(std::env::args_os()).into()
+}

@@ -17,6 +17,8 @@
 //! # Ok::<(), roca_json_input::Error>(())
 //! ```
 
+#[doc(hidden)]
+pub mod cli;
 mod comments;
 mod error;
 mod filter;

@@ -10,9 +10,9 @@ pub struct Position {
     pub column: u64,
     /// The number of bytes before it.
     pub offset: u64,
-    /// The end of the line's text before it, if the text is still at hand.
+    /// The line's text before it, clipped with `…`, if the text is still at hand.
     pub before: String,
-    /// The start of the rest of the line, if the text is still at hand.
+    /// The rest of the line, clipped with `…`, if the text is still at hand.
     pub after: String,
 }
 
@@ -48,13 +48,19 @@ impl Position {
     pub(crate) fn quoting(self, text: &str) -> Self {
         let (before, after) = text.split_at(self.offset as usize);
         let in_line = |&character: &char| character != '\n' && character != '\r';
-        let length: usize = before.chars().rev().take_while(in_line).take(QUOTED).map(char::len_utf8).sum();
+        let backwards = clipped(before.chars().rev().take_while(in_line));
         Self {
-            before: before[before.len() - length..].to_owned(),
-            after: after.chars().take_while(in_line).take(QUOTED).collect(),
+            before: backwards.chars().rev().collect(),
+            after: clipped(after.chars().take_while(in_line)),
             ..self
         }
     }
+}
+
+fn clipped(mut characters: impl Iterator<Item = char>) -> String {
+    let mut text: String = characters.by_ref().take(QUOTED).collect();
+    text.extend(characters.next().map(|_| '…'));
+    text
 }
 
 pub(crate) fn starts_character(byte: u8) -> bool {

@@ -54,6 +54,9 @@ impl<'a> Text<'a> {
     /// Decodes `file` from its current position. It may be a pipe.
     pub fn from_file(mut file: File) -> Result<Self, Error> {
         if !file.metadata()?.is_file() {
+            // A larger pipe lets its writer run ahead, and saves most context switches. Failing is harmless.
+            #[cfg(target_os = "linux")]
+            let _ = rustix::pipe::fcntl_setpipe_size(&file, 1 << 20);
             return Self::from_reader(file);
         }
         let head = read_head(&mut file)?;

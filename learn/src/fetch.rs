@@ -1,4 +1,4 @@
-//! Finds the documents that a schema refers to. It is the only module that reads files.
+//! Finds the documents that a schema refers to. `reader` then reads them.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -10,14 +10,10 @@ use roca_json_model::bundle::Source;
 use serde_json::Value;
 
 use crate::Options;
+use crate::reader::{Origin, Reader};
 
 const NOT_IN_PATH: &AsciiSet =
     &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~').remove(b':');
-
-/// Reads a schema file as JSON text, or says why not.
-pub(crate) fn read(path: &Path, _options: &Options) -> Result<String, String> {
-    std::fs::read_to_string(path).map_err(|error| error.to_string())
-}
 
 /// The `file:` URI of `path`.
 pub(crate) fn file_uri(path: &Path) -> String {
@@ -29,18 +25,18 @@ pub(crate) fn file_uri(path: &Path) -> String {
 /// Retrieves documents for `jsonschema`, and keeps them for the bundle.
 #[derive(Clone)]
 pub(crate) struct Fetcher {
-    options: Arc<Options>,
+    resolve: Vec<(String, PathBuf)>,
+    reader: Reader,
     /// The root's `$id` and its file. What is near the one is looked for near the other.
     home: Option<(String, PathBuf)>,
     fetched: Arc<Mutex<BTreeMap<String, String>>>,
 }
 
 impl Fetcher {
-    pub(crate) fn new(options: &Options, root: &Value, path: Option<&Path>) -> Self {
+    pub(crate) fn new(options: &Options, reader: &Reader, root: &Value, path: Option<&Path>) -> Self {
         let id = root.get("$id").or(root.get("id")).and_then(Value::as_str);
         let home = id.zip(path).map(|(id, path)| (id.to_owned(), path.to_owned()));
-        let options = Options { corpus: Vec::new(), ..options.clone() };
-        Self { options: Arc::new(options), home, fetched: Arc::default() }
+        Self { resolve: options.resolve.clone(), reader: reader.clone(), home, fetched: Arc::default() }
     }
 
     /// The documents retrieved so far, ordered by URI.
@@ -51,16 +47,16 @@ impl Fetcher {
 
     fn text(&self, uri: &str) -> Result<String, String> {
         let path = self.mapped(uri).or_else(|| file_path(uri)).or_else(|| self.near_home(uri));
-        let path = path.ok_or_else(|| {
+        let origin = path.map(Origin::File).or_else(|| Origin::url(uri)).ok_or_else(|| {
             format!("{uri} is not a local file: map it to one with --resolve URI_PREFIX=FOLDER")
         })?;
-        read(&path, &self.options).map_err(|reason| format!("{}: {reason}", path.display()))
+        let text = self.reader.read(&origin);
+        text.map_err(|reason| format!("{origin}: {reason}"))
     }
 
     /// The file under the longest `--resolve` prefix.
     fn mapped(&self, uri: &str) -> Option<PathBuf> {
-        let below =
-            self.options.resolve.iter().filter_map(|(prefix, to)| Some((uri.strip_prefix(prefix)?, to)));
+        let below = self.resolve.iter().filter_map(|(prefix, to)| Some((uri.strip_prefix(prefix)?, to)));
         let (rest, folder) = below.min_by_key(|(rest, _)| rest.len())?;
         Some(if rest.is_empty() { folder.clone() } else { folder.join(decode(rest.trim_start_matches('/'))) })
     }

@@ -9,16 +9,21 @@
 //! # Ok::<(), roca_json_learn::Error>(())
 //! ```
 //!
-//! The modules are the pipeline. `fetch` and `schema` bundle the documents; `lower` resolves them
+//! The modules are the pipeline. `reader`, `fetch` and `schema` bundle the documents; `lower` resolves them
 //! into one graph of rules; `unit` cuts the graph into units and gives each an alphabet; `teacher`
 //! answers the learner's queries about a unit; and `program` learns them all.
 
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 mod corpus;
+mod download;
 mod error;
 mod fetch;
 mod lower;
 mod options;
 mod program;
+mod reader;
 mod schema;
 mod teacher;
 mod unit;

@@ -1,11 +1,12 @@
 //! What a caller can choose about learning.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use roca_json_model::{Draft, Formats};
 
 /// How to read and learn a schema.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Options {
     /// The draft of a schema that names none. Without it, that is 2020-12.
@@ -16,4 +17,27 @@ pub struct Options {
     pub resolve: Vec<(String, PathBuf)>,
     /// Sample documents as JSON text, valid or not. Equivalence queries try them first.
     pub corpus: Vec<Vec<u8>>,
+    /// Whether JSON schema files may hold comments and trailing commas. A `.jsonc` file always may.
+    pub allow_comments: bool,
+    /// Whether `http` and `https` documents are downloaded. It takes the feature `network`.
+    pub allow_network: bool,
+    /// The time for all downloads together: 30 seconds by default.
+    pub network_timeout: Duration,
+    /// The bytes of all documents that are read, once decoded: 64 MiB by default.
+    pub size_limit: u64,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            draft: None,
+            formats: Formats::default(),
+            resolve: Vec::new(),
+            corpus: Vec::new(),
+            allow_comments: false,
+            allow_network: false,
+            network_timeout: Duration::from_secs(30),
+            size_limit: 64 << 20,
+        }
+    }
 }

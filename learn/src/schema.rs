@@ -8,6 +8,7 @@ use roca_json_model::graph::Graph;
 use xxhash_rust::xxh3::Xxh3;
 
 use crate::fetch::{self, Fetcher};
+use crate::reader::{Origin, Reader};
 use crate::{Error, Options, lower, program};
 
 /// The base URI of a schema that names no file, so that its model does not depend on where it lies.
@@ -23,18 +24,25 @@ pub struct Schema {
 }
 
 impl Schema {
-    /// Reads a schema file. Relative references in it name other files.
+    /// Reads a schema file, which may be compressed, UTF-16 or YAML. Relative references in it name
+    /// other files. If the options allow the network, `path` may be a URL.
     pub fn read(path: &Path, options: &Options) -> Result<Self, Error> {
-        let text = fetch::read(path, options).map_err(Error::Unreadable)?;
-        match Self::bundle(NOWHERE.to_owned(), &text, Some(path), options) {
-            Err(Error::Unresolved(_)) => Self::bundle(fetch::file_uri(path), &text, Some(path), options),
+        let reader = Reader::new(options);
+        let origin = path.to_str().and_then(Origin::url).unwrap_or_else(|| Origin::File(path.to_owned()));
+        let text = reader.read(&origin).map_err(Error::Unreadable)?;
+        if let Origin::Url(url) = origin {
+            return Self::bundle(url, &text, None, options, &reader);
+        }
+        let bundle = |uri| Self::bundle(uri, &text, Some(path), options, &reader);
+        match bundle(NOWHERE.to_owned()) {
+            Err(Error::Unresolved(_)) => bundle(fetch::file_uri(path)),
             outcome => outcome,
         }
     }
 
     /// Reads a schema from its JSON text.
     pub fn from_text(text: &str, options: &Options) -> Result<Self, Error> {
-        Self::bundle(NOWHERE.to_owned(), text, None, options)
+        Self::bundle(NOWHERE.to_owned(), text, None, options, &Reader::new(options))
     }
 
     /// A hash of all that decides the model: the documents, the options and this crate's version.
@@ -64,13 +72,19 @@ impl Schema {
         lower::lower(&self.bundle, self.draft)
     }
 
-    fn bundle(uri: String, text: &str, path: Option<&Path>, options: &Options) -> Result<Self, Error> {
+    fn bundle(
+        uri: String,
+        text: &str,
+        path: Option<&Path>,
+        options: &Options,
+        reader: &Reader,
+    ) -> Result<Self, Error> {
         let root = Source { uri: referencing::uri::from_str(&uri)?.to_string(), text: text.to_owned() };
         let document = root.parse().map_err(Error::Unreadable)?;
-        let fetcher = Fetcher::new(options, &document, path);
+        let fetcher = Fetcher::new(options, reader, &document, path);
         let mut bundle = Bundle { sources: vec![root], draft: options.draft, formats: options.formats };
-        let reader = bundle.options(&document).with_base_uri(uri).with_retriever(fetcher.clone());
-        let draft = reader.build(&document)?.draft();
+        let builder = bundle.options(&document).with_base_uri(uri).with_retriever(fetcher.clone());
+        let draft = builder.build(&document)?.draft();
         bundle.sources.extend(fetcher.sources());
         Ok(Self { bundle, draft, corpus: options.corpus.clone() })
     }

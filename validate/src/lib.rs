@@ -14,6 +14,9 @@
 //! them by the tables that `table` keeps of what `product` says the automata do; `stream` holds the
 //! input and the faults; and `explain` puts those into words. `parallel` sends further runs ahead.
 
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 mod error;
 mod explain;
 mod options;

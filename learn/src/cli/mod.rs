@@ -1,0 +1,118 @@
+//! The `learn` command, shared by the `learn` binary and by `roca-json`. Not a stable interface.
+
+mod args;
+mod corpus;
+
+use std::io::IsTerminal;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use clap::ValueHint;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use roca_json_input::cli::{Counted, Status, plain, same_file, tell};
+use roca_json_model::Model;
+
+pub use args::SchemaFile;
+
+use crate::Schema;
+
+/// Learn a schema and save it as a model
+#[derive(clap::Args)]
+pub struct Learn {
+    #[command(flatten)]
+    schema: SchemaFile,
+
+    /// Where to write the model
+    #[arg(short, long, value_name = "MODEL", value_hint = ValueHint::FilePath)]
+    output: PathBuf,
+
+    /// Accept comments and trailing commas in JSON; implied by .jsonc
+    #[arg(long)]
+    allow_comments: bool,
+
+    /// How many threads to use [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+
+    /// Print no progress and no summary
+    #[arg(short, long)]
+    quiet: bool,
+}
+
+impl Learn {
+    /// Runs the command. After an error, which is one sentence, an existing model is untouched.
+    pub fn run(&self) -> Result<Status, String> {
+        let (start, output) = (Instant::now(), self.output.display());
+        if same_file(&self.output, self.schema.path()) {
+            return Err(format!("the model would overwrite its schema {output}; give -o another name"));
+        }
+        let schema = self.schema.read(self.allow_comments)?;
+        let model = Learner { threads: self.threads, quiet: self.quiet }.learn(&schema)?;
+        model.save(&self.output).map_err(|error| format!("cannot write {output}: {}", plain(&error)))?;
+        if !self.quiet {
+            tell(format_args!(
+                "learned {} in {:.2} s; wrote {output}",
+                size(&model),
+                start.elapsed().as_secs_f64()
+            ));
+        }
+        Ok(Status::Success)
+    }
+}
+
+fn size(model: &Model) -> String {
+    let automata = &model.program().automata;
+    let states = automata.iter().map(|automaton| automaton.finals.len() as u64).sum();
+    let counters = automata.iter().filter(|automaton| automaton.uses_counter()).count();
+    format!(
+        "{} ({}, {counters} using the counter)",
+        Counted(automata.len() as u64, "automaton"),
+        Counted(states, "state")
+    )
+}
+
+/// How a command wants its learning done.
+pub struct Learner {
+    /// One for each core, if not given.
+    pub threads: Option<NonZeroUsize>,
+    /// Whether to keep progress and warnings back.
+    pub quiet: bool,
+}
+
+/// A bar that came and went sooner would only flicker.
+const PATIENCE: Duration = Duration::from_millis(200);
+
+impl Learner {
+    /// Learns `schema`, with progress on a terminal and a warning for each place that is delegated.
+    pub fn learn(&self, schema: &Schema) -> Result<Model, String> {
+        let model = self.learn_with_progress(schema)?;
+        for place in model.delegated().iter().filter(|_| !self.quiet) {
+            tell(format_args!(
+                "warning: {} is not learned, so its values are buffered: {}",
+                place.location, place.reason
+            ));
+        }
+        Ok(model)
+    }
+
+    fn learn_with_progress(&self, schema: &Schema) -> Result<Model, String> {
+        let shown = !self.quiet && std::io::stderr().is_terminal();
+        let style = ProgressStyle::with_template("learning {wide_bar} {pos}/{len} automata, {elapsed}");
+        let bar = if shown { ProgressBar::no_length() } else { ProgressBar::hidden() };
+        let bar =
+            bar.with_style(style.expect("the template is well formed")).with_finish(ProgressFinish::AndClear);
+        let progress = |done: usize, total: usize| {
+            if bar.elapsed() > PATIENCE {
+                bar.update(|state| {
+                    state.set_len(total as u64);
+                    state.set_pos(done as u64);
+                });
+            }
+        };
+        let learn = || schema.learn(&progress).map_err(|error| plain(&error));
+        let Some(threads) = self.threads else { return learn() };
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.get()).build();
+        pool.map_err(|error| format!("cannot start {threads} threads: {}", plain(&error)))?.install(learn)
+    }
+}

@@ -1,0 +1,139 @@
+//! The flags of `validate`, which `check` shares. Their doc comments are the text of `--help`.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueEnum, ValueHint};
+use roca_json_input::cli::{parse_size, plain};
+use roca_json_model::{Model, ModelError};
+
+use super::Inputs;
+use crate::{Limits, Options};
+
+/// What to validate and how to report it.
+#[derive(Args)]
+pub struct Flags {
+    /// Files, folders or quoted patterns such as 'data/**/*.json'; none, or -, is standard input
+    #[arg(value_name = "FILE", value_hint = ValueHint::AnyPath)]
+    files: Vec<PathBuf>,
+
+    /// Read one document a line; implied by .jsonl and .ndjson
+    #[arg(long, conflicts_with = "yaml")]
+    pub(super) lines: bool,
+
+    /// Read YAML; implied by .yaml and .yml
+    #[arg(long)]
+    pub(super) yaml: bool,
+
+    /// Accept comments and trailing commas in JSON; implied by .jsonc
+    #[arg(long)]
+    pub allow_comments: bool,
+
+    /// How many threads to use [default: one for each core]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<NonZeroUsize>,
+
+    /// The form of the report
+    #[arg(long, value_enum, default_value_t, value_name = "FORM", help_heading = "Report")]
+    pub(super) output: Output,
+
+    /// Report at most this many violations of each document
+    #[arg(long, value_name = "N", default_value = "20", help_heading = "Report")]
+    max_errors: NonZeroUsize,
+
+    /// Stop at the first violation
+    #[arg(long, help_heading = "Report")]
+    pub(super) fail_fast: bool,
+
+    /// Print no report; the exit status tells
+    #[arg(short, long, help_heading = "Report")]
+    pub quiet: bool,
+
+    /// When to colour the text report; auto respects NO_COLOR
+    #[arg(long, value_enum, default_value_t, value_name = "WHEN", help_heading = "Report")]
+    pub(super) color: Color,
+
+    /// Levels of nesting in a document
+    #[arg(long, value_name = "N", default_value_t = Limits::default().depth, help_heading = "Limits")]
+    max_depth: usize,
+
+    /// Size of one value that has to be held whole, and of a YAML file
+    #[arg(long, value_name = "SIZE", default_value = "256MiB", value_parser = parse_size, help_heading = "Limits")]
+    pub(super) max_value_size: u64,
+
+    /// Items remembered at one time for uniqueItems
+    #[arg(long, value_name = "N", default_value_t = Limits::default().fingerprints, help_heading = "Limits")]
+    max_unique_items: usize,
+
+    /// Backtracking steps of one pattern on one string
+    #[arg(long, value_name = "N", default_value_t = Limits::default().backtracks, help_heading = "Limits")]
+    max_backtracks: usize,
+
+    /// Size that aliases may add to a YAML file
+    #[arg(long, value_name = "SIZE", default_value = "16MiB", value_parser = parse_size, help_heading = "Limits")]
+    pub(super) max_alias_size: u64,
+}
+
+/// The model that a command reads.
+#[derive(Args)]
+pub struct ModelFile {
+    /// The model file that `learn` wrote
+    #[arg(value_hint = ValueHint::FilePath)]
+    model: PathBuf,
+
+    /// Size of the model file
+    #[arg(long, value_name = "SIZE", default_value = "256MiB", value_parser = parse_size, help_heading = "Limits")]
+    max_model_size: u64,
+}
+
+impl ModelFile {
+    /// Loads the model, or says in a sentence why it cannot.
+    pub fn load(&self) -> Result<Model, String> {
+        Model::load_within(&self.model, self.max_model_size).map_err(|error| {
+            let remedy =
+                if matches!(error, ModelError::TooLarge(_)) { "; raise --max-model-size" } else { "" };
+            format!("cannot load the model {}: {}{remedy}", self.model.display(), plain(&error))
+        })
+    }
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+pub(super) enum Output {
+    /// For people: each violation with its source line, then a count
+    #[default]
+    Text,
+    /// One JSON object a line for each violation
+    Json,
+    /// Annotations for GitHub Actions
+    Github,
+    /// SARIF 2.1.0, for code scanning
+    Sarif,
+    /// JUnit XML, with a test case for each file
+    Junit,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+pub(super) enum Color {
+    #[default]
+    Auto,
+    Always,
+    Never,
+}
+
+impl Flags {
+    /// The inputs that the arguments name. A folder or pattern does not yield `schema`.
+    pub fn inputs(&self, schema: Option<&Path>) -> Result<Inputs, String> {
+        Inputs::find(&self.files, schema)
+    }
+
+    pub(super) fn options(&self) -> Options {
+        let limits = Limits {
+            depth: self.max_depth,
+            value_bytes: usize::try_from(self.max_value_size).unwrap_or(usize::MAX),
+            fingerprints: self.max_unique_items,
+            backtracks: self.max_backtracks,
+        };
+        let max_errors = if self.fail_fast || self.quiet { 1 } else { self.max_errors.get() };
+        Options { threads: self.threads.map_or(0, usize::from), max_errors, limits, ..Options::default() }
+    }
+}

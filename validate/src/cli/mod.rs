@@ -1,0 +1,47 @@
+//! The `validate` command, shared by the `validate` binary and by `roca-json`. Not a stable interface.
+//!
+//! Arguments name inputs (`inputs`), each input is decoded and validated (`job`), several at a time but
+//! in order (`schedule`), and what is found goes to one of the writers in `report`.
+
+mod args;
+mod finding;
+mod inputs;
+mod job;
+mod progress;
+mod report;
+mod schedule;
+
+use roca_json_input::cli::Status;
+use roca_json_model::Model;
+
+pub use args::{Flags, ModelFile};
+pub use inputs::Inputs;
+
+use crate::Validator;
+use progress::Progress;
+
+/// Check documents against a learned model
+#[derive(clap::Args)]
+pub struct Validate {
+    #[command(flatten)]
+    model: ModelFile,
+
+    #[command(flatten)]
+    flags: Flags,
+}
+
+impl Validate {
+    /// Runs the command. An error is one sentence, and means that nothing could be checked.
+    pub fn run(&self) -> Result<Status, String> {
+        validate(self.model.load()?, &self.flags.inputs(None)?, &self.flags)
+    }
+}
+
+/// Validates `inputs` and reports on standard output.
+pub fn validate(model: Model, inputs: &Inputs, flags: &Flags) -> Result<Status, String> {
+    let validator = Validator::new(model);
+    let progress = if flags.quiet { Progress::HIDDEN } else { Progress::on_terminal(inputs) };
+    let mut report = report::Report::new(flags, &progress);
+    schedule::run(&job::Job::new(&validator, flags, &progress), inputs, &mut report);
+    report.finish()
+}

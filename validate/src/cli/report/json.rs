@@ -1,0 +1,27 @@
+//! The report for programs: one JSON object a line for each violation, and nothing else.
+
+use std::io::{self, Write};
+
+use roca_json_input::cli::escape::Json;
+
+use super::Writer;
+use crate::cli::finding::Finding;
+
+pub(super) struct JsonLines;
+
+impl Writer for JsonLines {
+    fn finding(&mut self, out: &mut dyn Write, file: &str, finding: &Finding) -> io::Result<()> {
+        let Finding { line, column, offset, keyword, .. } = finding;
+        write!(out, r#"{{"file":{},"line":{line},"column":{column},"offset":{offset}"#, Json(file))?;
+        write!(out, r#","instanceLocation":{}"#, Json(&finding.instance_location))?;
+        write!(
+            out,
+            r#","keywordLocation":{}"#,
+            Json(keyword.as_ref().map_or("", |keyword| &keyword.location))
+        )?;
+        if let Some(uri) = keyword.as_ref().and_then(|keyword| keyword.schema_uri.as_ref()) {
+            write!(out, r#","schemaUri":{}"#, Json(uri))?;
+        }
+        writeln!(out, r#","error":{}}}"#, Json(&finding.message))
+    }
+}
