@@ -1,5 +1,7 @@
 //! Why a schema could not be learned.
 
+use jsonschema::error::ValidationErrorKind;
+
 /// Why a schema could not be learned.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -50,9 +52,28 @@ impl From<&referencing::Error> for Error {
 
 impl From<jsonschema::ValidationError<'_>> for Error {
     fn from(error: jsonschema::ValidationError<'_>) -> Self {
+        Self::from_schema_error(&error)
+    }
+}
+
+impl Error {
+    fn from_schema_error(error: &jsonschema::ValidationError<'_>) -> Self {
         const SHOWN: usize = 80;
-        if let jsonschema::error::ValidationErrorKind::Referencing(error) = error.kind() {
-            return error.into();
+        match error.kind() {
+            ValidationErrorKind::Referencing(error) => return error.into(),
+            // The meta-schemas offer a choice of forms. The one that got furthest says what is wrong.
+            ValidationErrorKind::AnyOf { context } => {
+                let progress = |inner: &&jsonschema::ValidationError<'_>| {
+                    (
+                        inner.instance_path().as_str().len(),
+                        !matches!(inner.kind(), ValidationErrorKind::Type { .. }),
+                    )
+                };
+                if let Some(inner) = context.iter().flatten().rev().max_by_key(progress) {
+                    return Self::from_schema_error(inner);
+                }
+            }
+            _ => {}
         }
         let is_long = error.instance().to_string().len() > SHOWN;
         let reason = if is_long { error.masked_with("this value").to_string() } else { error.to_string() };

@@ -14,7 +14,7 @@ use crate::syntax::Container;
 use crate::token::{self, Token};
 use crate::tree::Value;
 
-/// How deep the evaluation recurses before it starts afresh from the innermost question.
+/// How deep the evaluation recurses before it starts afresh from further in.
 const RECURSION: usize = 64;
 
 /// Answers questions about the values of one tree, each only once.
@@ -104,9 +104,14 @@ impl<'a> Evaluator<'a> {
             return Err(Pause::First(node, value));
         }
         self.depth += 1;
-        let mut verdict = true;
+        let (mut verdict, is_halfway) = (true, self.depth == RECURSION / 2);
         for (rule, _) in self.matchers.graph().rules(node) {
-            verdict = verdict && self.rule(rule, value)?;
+            verdict = verdict
+                && self.rule(rule, value).map_err(|pause| match pause {
+                    // Starting afresh from halfway down keeps a wide value from pausing at each child.
+                    Pause::First(..) if is_halfway => Pause::First(node, value),
+                    other => other,
+                })?;
         }
         self.depth -= 1;
         self.known.insert((node, value.index()), verdict);

@@ -9,7 +9,7 @@ use bincode::{Decode, Encode};
 
 use crate::decimal::{self, Decimal};
 use crate::syntax::Container;
-use crate::token::Token;
+use crate::token::{self, Token};
 
 /// How many schemas may apply to one value through one another. Bounds every recursion over them.
 pub const MAX_IN_PLACE_DEPTH: usize = 400;
@@ -171,7 +171,7 @@ pub enum Constant {
 }
 
 /// A range of counts or positions, both ends included.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Encode, Decode)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Encode, Decode)]
 pub struct Span {
     /// The least.
     pub min: u64,
@@ -263,6 +263,13 @@ impl Span {
     /// Whether `count` is in the range.
     pub const fn contains(self, count: u64) -> bool {
         self.min <= count && count <= self.max
+    }
+
+    /// Whether the number of code points in `text` is in the range. Its bytes alone mostly tell.
+    #[inline]
+    pub fn holds_length_of(self, text: &[u8]) -> bool {
+        let bytes = text.len() as u64;
+        (self.min <= bytes.div_ceil(4) && bytes <= self.max) || self.contains(token::code_points(text) as u64)
     }
 
     /// The count from which on [`Self::contains`] no longer changes.

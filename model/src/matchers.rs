@@ -120,7 +120,7 @@ impl Matchers {
             (Check::MultipleOf(divisor), Scalar::Number(text)) => {
                 Decimal::new(text).is_multiple_of(&Decimal::new(divisor.as_bytes()))
             }
-            (Check::Length(span), Scalar::String(text)) => span.contains(token::code_points(text) as u64),
+            (Check::Length(span), Scalar::String(text)) => span.holds_length_of(text),
             (Check::Pattern(pattern), Scalar::String(text)) => self.matches(*pattern, text)?,
             (Check::Format(format), Scalar::String(text)) => self.has_format(*format, text)?,
             _ => true,
@@ -148,6 +148,7 @@ impl Matchers {
     }
 
     /// Whether `pattern` matches somewhere in `text`.
+    #[inline]
     pub fn matches(&self, pattern: PatternId, text: &[u8]) -> Result<bool, Undecided> {
         let source = || &self.graph().patterns[pattern.index()];
         let compile = || Pattern::new(source(), self.backtracks).map(Box::new);

@@ -32,13 +32,13 @@ impl Pattern {
         if let Some(verdict) = self.sequence.as_ref().and_then(|sequence| sequence.is_match(text)) {
             return Ok(verdict);
         }
-        let text = String::from_utf8_lossy(text);
+        let text = simdutf8::basic::from_utf8(text).map_err(|_| Failure::Unreadable)?;
         match &self.search {
-            Search::RepeatedClass(class) => Ok(RepeatedClass::is_match(class, &text)),
+            Search::RepeatedClass(class) => Ok(RepeatedClass::is_match(class, text)),
             Search::Collapsed(source) => {
                 let build = || RegexBuilder::new(source).backtrack_limit(self.backtracks).build().ok();
                 let regex = self.regex.get_or_init(build).as_ref().ok_or(Failure::Unreadable)?;
-                regex.is_match(&*text).map_err(|_| Failure::Backtracking)
+                regex.is_match(text).map_err(|_| Failure::Backtracking)
             }
         }
     }

@@ -131,12 +131,14 @@ pub enum Cause {
     UnfinishedLine,
     #[error("a second value follows the document: if this is JSON Lines, use --lines")]
     SecondValue,
-    #[error("a second value follows the document on its line: JSON Lines has one document a line")]
+    #[error("a second value follows the document on its line: JSON Lines ends each with LF or CRLF")]
     CrowdedLine,
     #[error("JSON allows no trailing comma before a closing bracket: remove it, or use --allow-comments")]
     TrailingComma,
     #[error("JSON has no comments: remove this one, or use --allow-comments")]
     Comment,
+    #[error("a backtick is not JSON: remove the Markdown code fence around the document")]
+    Fence,
     #[error("JSON strings take double quotes, not single ones")]
     SingleQuote,
     #[error("`{0}` is not a JSON number: write null or a string instead")]

@@ -7,9 +7,10 @@
 use std::borrow::Cow;
 
 use nom::branch::alt;
-use nom::bytes::streaming::{tag, take, take_while_m_n};
+use nom::bytes::streaming::{tag, take};
 use nom::character::complete::{char, digit0, digit1, one_of};
 use nom::combinator::{all_consuming, map_opt, opt, recognize, value};
+use nom::multi::fold_many_m_n;
 use nom::sequence::preceded;
 use nom::{IResult, Parser};
 
@@ -97,6 +98,7 @@ pub fn token(input: &[u8], end: End) -> Result<(Token<'_>, usize), Halt> {
         b'"' => string_end(input, 1).map(|length| (Token::String(&input[1..length - 1]), length)),
         byte if is_word_byte(byte) => word(input, end),
         b'/' | b'#' => Err(invalid(0, Cause::Comment)),
+        b'`' => Err(invalid(0, Cause::Fence)),
         b'\'' => Err(invalid(0, Cause::SingleQuote)),
         0 => Err(invalid(0, Cause::Nul)),
         _ => Err(stray(input)),
@@ -248,9 +250,8 @@ fn check_plain(run: &[u8], at: usize, cut: bool) -> Result<(), Halt> {
 }
 
 fn code_unit(input: &[u8]) -> IResult<&[u8], u16, ()> {
-    let hexadecimal = map_opt(take_while_m_n(4, 4, |byte: u8| byte.is_ascii_hexdigit()), |digits| {
-        u16::from_str_radix(str::from_utf8(digits).ok()?, 16).ok()
-    });
+    let digit = map_opt(take(1_u8), |byte: &[u8]| char::from(byte[0]).to_digit(16));
+    let hexadecimal = fold_many_m_n(4, 4, digit, || 0, |unit, digit| unit << 4 | digit as u16);
     let letter = |letter: &'static str, unit: u16| value(unit, tag(letter));
     let itself = map_opt(take(1_u8), |byte: &[u8]| b"\"\\/".contains(&byte[0]).then(|| byte[0].into()));
     let named =
@@ -284,6 +285,7 @@ mod tests {
     #[test]
     fn escapes_become_their_characters() {
         assert_eq!(unescape(br#"a\"\\\/\n\u00e9\ud83d\ude00z"#), "a\"\\/\né😀z".as_bytes());
+        assert_eq!(unescape(br"caf\u00e9"), "café".as_bytes());
     }
 
     #[test]

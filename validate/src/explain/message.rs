@@ -226,6 +226,6 @@ fn suggestion<'a>(text: &[u8], names: impl Iterator<Item = &'a str>) -> String {
     let text = clip(text).to_lowercase();
     let distances =
         names.map(|name| (strsim::osa_distance(&text, &clip(name.as_bytes()).to_lowercase()), name));
-    let nearest = distances.min().filter(|&(distance, _)| 3 * distance <= text.chars().count());
+    let nearest = distances.min().filter(|&(distance, _)| 3 * distance <= text.chars().count() + 1);
     nearest.map(|(_, name)| format!(": did you mean {}?", quote(name))).unwrap_or_default()
 }

@@ -15,10 +15,12 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use roca_json_model::token::End;
 
 use crate::run::{Boundary, Input, Run};
+use crate::scan::Framing;
 use crate::stream::Checker;
 use crate::{Error, Limits, Options, Summary, Validator, Violation};
 pub(crate) use scout::Scouted;
 pub(crate) use source::Source;
+use source::Taken;
 
 /// One thread reads this much first. It shows where the bulk lies, and a short input needs no more.
 const OPENING: u64 = 256 << 10;
@@ -55,7 +57,7 @@ enum Ending {
 
 struct Chunk {
     buffer: Vec<u8>,
-    len: io::Result<usize>,
+    taken: Taken,
     scouted: Vec<Scouted>,
 }
 
@@ -76,7 +78,7 @@ struct Team<'i, 'a, 's> {
     queue: Mutex<Queue<'a, 's>>,
     has_spare: Condvar,
     chunk_size: usize,
-    lines: bool,
+    framing: Framing,
 }
 
 pub(crate) fn validate(
@@ -96,7 +98,7 @@ pub(crate) fn validate(
             (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads - 1).build().ok());
         if let Some(pool) = pool.flatten() {
             merge.guess(0);
-            return Team::new(source, merge, threads, options.lines).work(&pool, validator, options);
+            return Team::new(source, merge, threads, options.framing()).work(&pool, validator, options);
         }
     }
     merge.read_alone(&mut source, u64::MAX);
@@ -115,18 +117,11 @@ impl Merge<'_, '_> {
     }
 
     /// Goes through a chunk, and gives back its buffer.
-    fn take(&mut self, start: u64, Chunk { buffer, len, scouted }: Chunk) -> Vec<u8> {
-        match len {
-            Ok(len) => {
-                self.checker.merge(&input(&buffer, start, len), scouted);
-                self.guess(start);
-                self.report();
-                if len < buffer.len() - Input::PADDING {
-                    self.ending.get_or_insert(Ending::Input);
-                }
-            }
-            Err(error) => self.ending = Some(Ending::Failure(error)),
-        }
+    fn take(&mut self, Chunk { buffer, taken, scouted }: Chunk) -> Vec<u8> {
+        self.checker.merge(&input(&buffer, &taken), scouted);
+        self.guess(taken.start);
+        self.ending = taken.ending;
+        self.report();
         buffer
     }
 
@@ -161,7 +156,7 @@ impl Merge<'_, '_> {
 }
 
 impl<'i, 'a, 's> Team<'i, 'a, 's> {
-    fn new(source: Source<'i>, merge: Merge<'a, 's>, threads: usize, lines: bool) -> Self {
+    fn new(source: Source<'i>, merge: Merge<'a, 's>, threads: usize, framing: Framing) -> Self {
         let chunks = CHUNKS_A_THREAD * threads;
         let (next, guesses) = (merge.checker.position(), merge.guesses.clone());
         let queue = Queue {
@@ -173,7 +168,7 @@ impl<'i, 'a, 's> Team<'i, 'a, 's> {
             is_over: false,
         };
         let chunk_size = (CHUNK_MEMORY / chunks).clamp(CHUNK_BOUNDS.0, CHUNK_BOUNDS.1);
-        Self { source, queue: Mutex::new(queue), has_spare: Condvar::new(), chunk_size, lines }
+        Self { source, queue: Mutex::new(queue), has_spare: Condvar::new(), chunk_size, framing }
     }
 
     fn work(
@@ -184,9 +179,9 @@ impl<'i, 'a, 's> Team<'i, 'a, 's> {
     ) -> Result<Summary, Error> {
         let limits = Limits { depth: SCOUT_DEPTH.min(options.limits.depth / 2), ..options.limits };
         let worker = || {
-            // Whoever stops, even by a panic in the caller's code, must not leave the others waiting.
+            // A panic in the caller's code must not leave the others waiting.
             let _dismiss = OnDrop(|| {
-                self.queue().is_over = true;
+                self.queue().is_over |= std::thread::panicking();
                 self.has_spare.notify_all();
             });
             let (mut run, history) = validator.enlist(limits);
@@ -213,29 +208,30 @@ impl<'i, 'a, 's> Team<'i, 'a, 's> {
         if buffer.is_empty() {
             buffer = vec![0; self.chunk_size + Input::PADDING];
         }
-        let (start, len) = self.source.take(&mut buffer[..self.chunk_size]);
-        let chunk = input(&buffer, start, *len.as_ref().unwrap_or(&0));
-        let has_lines = self.lines && memchr::memchr(b'\n', chunk.from(start)).is_some();
+        let taken = self.source.take(&mut buffer[..self.chunk_size], self.framing)?;
+        let chunk = input(&buffer, &taken);
+        let has_lines =
+            self.framing == Framing::Lines && memchr::memchr(b'\n', chunk.from(taken.start)).is_some();
         let scouted =
             if has_lines { scout::lines(run, &chunk) } else { scout::members(run, &chunk, &guesses) };
 
         let mut queue = self.queue();
-        queue.ready.insert(start, Chunk { buffer, len, scouted });
+        queue.ready.insert(taken.start, Chunk { buffer, taken, scouted });
         while let next = queue.next
             && !queue.is_over
             && queue.merge.is_some()
             && let Some(chunk) = queue.ready.remove(&next)
         {
             let mut merge = queue.merge.take()?;
+            queue.next += chunk.taken.len as u64;
             drop(queue);
-            let buffer = merge.take(next, chunk);
+            let buffer = merge.take(chunk);
             queue = self.queue();
             queue.spare.push(buffer);
             queue.guesses.clone_from(&merge.guesses);
-            queue.next += self.chunk_size as u64;
             queue.is_over |= merge.ending.is_some();
             queue.merge = Some(merge);
-            self.has_spare.notify_one();
+            self.has_spare.notify_all();
         }
         Some(())
     }
@@ -253,6 +249,6 @@ impl<F: Fn()> Drop for OnDrop<F> {
     }
 }
 
-fn input(buffer: &[u8], start: u64, len: usize) -> Input<'_> {
-    Input { padded: &buffer[..len + Input::PADDING], start, end: End::Open }
+fn input<'b>(buffer: &'b [u8], taken: &Taken) -> Input<'b> {
+    Input { padded: &buffer[..taken.len + Input::PADDING], start: taken.start, end: End::Open }
 }

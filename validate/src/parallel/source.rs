@@ -5,12 +5,21 @@ use std::io::{self, Read, Seek};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, PoisonError};
 
+use super::Ending;
+use crate::scan::Framing;
 use crate::stream::Checker;
 
 /// An input, and the offset of its first byte that nobody has taken.
 pub(crate) struct Source<'a> {
     origin: Origin<'a>,
     taken: AtomicU64,
+}
+
+/// Where a chunk lies in the input, and what comes after it if not another.
+pub(super) struct Taken {
+    pub(super) start: u64,
+    pub(super) len: usize,
+    pub(super) ending: Option<Ending>,
 }
 
 enum Origin<'a> {
@@ -67,18 +76,21 @@ impl<'a> Source<'a> {
         Ok(read > 0)
     }
 
-    /// Fills `buffer` with the next chunk, and gives its offset and length. Only the last is short.
-    pub(super) fn take(&self, buffer: &mut [u8]) -> (u64, io::Result<usize>) {
-        let claim = || self.taken.fetch_add(buffer.len() as u64, Ordering::Relaxed);
+    /// Reads the next chunk into `buffer`, unless another thread has met the end.
+    ///
+    /// A stream that pauses at the end of a line may be a live log, so its chunk ends there too.
+    pub(super) fn take(&self, buffer: &mut [u8], framing: Framing) -> Option<Taken> {
         let Origin::Reader(reader) = &self.origin else {
-            let offset = claim();
-            return (offset, fill(buffer, |filled, rest| self.origin.read_at(offset + filled as u64, rest)));
+            let start = self.taken.fetch_add(buffer.len() as u64, Ordering::Relaxed);
+            return Some(fill(buffer, start, |offset, rest| self.origin.read_at(offset, rest), |_| false));
         };
-        let mut reader = reader.lock().unwrap_or_else(PoisonError::into_inner);
-        let offset = claim();
-        let filled = reader.as_mut().map_or(Ok(0), |reader| fill(buffer, |_, rest| reader.read(rest)));
-        reader.take_if(|_| !matches!(filled, Ok(len) if len == buffer.len()));
-        (offset, filled)
+        let mut guard = reader.lock().unwrap_or_else(PoisonError::into_inner);
+        let (reader, start) = (guard.as_mut()?, self.taken.load(Ordering::Relaxed));
+        let is_enough = |read: &[u8]| framing == Framing::Lines && read.ends_with(b"\n");
+        let taken = fill(buffer, start, |_, rest| reader.read(rest), is_enough);
+        self.taken.store(start + taken.len as u64, Ordering::Relaxed);
+        guard.take_if(|_| taken.ending.is_some());
+        Some(taken)
     }
 }
 
@@ -113,16 +125,22 @@ impl Origin<'_> {
     }
 }
 
-fn fill(buffer: &mut [u8], mut read: impl FnMut(usize, &mut [u8]) -> io::Result<usize>) -> io::Result<usize> {
-    let mut filled = 0;
-    while filled < buffer.len() {
-        match read(filled, &mut buffer[filled..]) {
-            Ok(0) => break,
+fn fill(
+    buffer: &mut [u8],
+    start: u64,
+    mut read: impl FnMut(u64, &mut [u8]) -> io::Result<usize>,
+    is_enough: impl Fn(&[u8]) -> bool,
+) -> Taken {
+    let mut taken = Taken { start, len: 0, ending: None };
+    while taken.ending.is_none() && taken.len < buffer.len() && !is_enough(&buffer[..taken.len]) {
+        match read(start + taken.len as u64, &mut buffer[taken.len..]) {
             outcome if is_interrupted(&outcome) => {}
-            outcome => filled += outcome?,
+            Ok(0) => taken.ending = Some(Ending::Input),
+            Ok(bytes) => taken.len += bytes,
+            Err(error) => taken.ending = Some(Ending::Failure(error)),
         }
     }
-    Ok(filled)
+    taken
 }
 
 fn is_interrupted(outcome: &io::Result<usize>) -> bool {

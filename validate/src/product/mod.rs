@@ -25,6 +25,9 @@ use layout::Entry;
 pub(crate) use layout::{Layout, Layouts};
 use scalar::ScalarJudge;
 
+/// How many threads of a container are asked whether each alone matters. The rest are found out later.
+const MAX_DEMANDS: usize = 64;
+
 /// Where the threads of one container stand. It means the same to every worker.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(crate) struct Config {
@@ -322,9 +325,12 @@ impl Site {
         let mut threads: Vec<usize> = fates.iter().flatten().copied().collect();
         threads.sort_unstable();
         threads.dedup();
-        inner.demands = threads.iter().map(|&thread| vec![thread]).filter(|alone| dooms(alone)).collect();
-        if inner.demands.is_empty() && dooms(&threads) {
-            inner.demands.push(threads);
+        if dooms(&threads) {
+            let alone = threads.iter().map(|&thread| vec![thread]).take(MAX_DEMANDS);
+            inner.demands = alone.filter(|alone| dooms(alone)).collect();
+            if inner.demands.is_empty() {
+                inner.demands.push(threads);
+            }
         }
         Some(inner)
     }

@@ -9,6 +9,7 @@ mod fast;
 mod fingerprints;
 mod join;
 mod path;
+mod sketch;
 mod step;
 mod word;
 
@@ -18,7 +19,7 @@ use std::sync::Arc;
 use roca_json_model::Model;
 use roca_json_model::matchers::Matchers;
 use roca_json_model::syntax::{Cause, Container, Expect};
-use roca_json_model::token::End;
+use roca_json_model::token::{self, End};
 use rustc_hash::FxHashSet;
 
 use crate::product::{Config, Grievance, Site};
@@ -27,11 +28,13 @@ use crate::table::{Id, Table};
 use crate::{Limit, Limits};
 use fingerprints::Fingerprints;
 pub(crate) use join::{Boundary, Stretch};
+pub(crate) use path::Pointers;
+use sketch::Sketches;
 
 /// A value of up to this many bytes is still at hand when it ends, and is explained as a whole.
 pub(crate) const SMALL: usize = 128 << 10;
 
-/// How many bytes of tables a run keeps before it starts them afresh.
+/// How many bytes of tables, beyond the schema's allowance, a run keeps before it starts them afresh.
 const TABLE_BUDGET: usize = 6 << 20;
 
 /// A first window is short, since a scout often gives up within a few tokens.
@@ -71,7 +74,7 @@ struct Annex {
     watched: FxHashSet<usize>,
     /// Fingerprints of the distinct keys, while they are counted.
     keys: FxHashSet<u128>,
-    /// Where the text that a delegated rule needs starts.
+    /// Where the outermost value starts, here or around here, whose text a delegated rule needs.
     kept_from: Option<u64>,
 }
 
@@ -141,6 +144,9 @@ pub(crate) struct Run {
     outer: Vec<Frame>,
     annexes: Vec<Annex>,
     fingerprints: Fingerprints,
+    /// Scratch space of the fast reader.
+    sketches: Sketches,
+    unwound: Vec<Frame>,
     /// By depth, the keys that have left the input.
     old_keys: Vec<Box<[u8]>>,
 }
@@ -182,6 +188,8 @@ impl Run {
             outer: Vec::new(),
             annexes: Vec::new(),
             fingerprints: Fingerprints::new(),
+            sketches: Sketches::default(),
+            unwound: Vec::new(),
             old_keys: Vec::new(),
         }
     }
@@ -268,7 +276,7 @@ impl Run {
     fn follow_tape(&mut self, input: &Input<'_>) {
         let window_at = |offset: u64| input.padded[(offset - input.start) as usize..].first_chunk();
         let unread = self.on_tape.filter(|&(start, _)| start >= input.start).and_then(|(start, next)| {
-            let is_read = |mark: &usize| start + u64::from(self.tape.positions[*mark]) < self.offset;
+            let is_read = |mark: &usize| start + u64::from(self.tape.marks.positions[*mark]) < self.offset;
             Some((start, (next..self.tape.len).find(|mark| !is_read(mark))?))
         });
         let (start, next) = unread.unwrap_or((self.offset, 0));
@@ -278,12 +286,22 @@ impl Run {
             self.scanner.scan(window, len, self.framing, &mut self.tape);
             self.window = MAX_WINDOW.min(4 * self.window);
         }
+        // Junk that is glued to the word just read has no mark of its own.
+        let is_marked = start + u64::from(self.tape.marks.positions[next]) == self.offset;
+        if !is_marked && !token::is_space(input.from(self.offset)[0]) {
+            return;
+        }
         let next = self.read_fast(window, start, next);
-        self.offset = start + u64::from(self.tape.positions[next]);
+        self.offset = start + u64::from(self.tape.marks.positions[next]);
         self.on_tape = Some((start, next));
     }
 
     fn renew_table(&mut self) {
+        let budget = TABLE_BUDGET + self.table.allowance();
+        if self.table.weight() <= budget {
+            self.table_budget = budget;
+            return;
+        }
         let frames = self.outer.iter().chain([&self.top]);
         let portable: Vec<_> = frames.map(|frame| frame.export(&self.table)).collect();
         self.table.clear();
@@ -291,12 +309,12 @@ impl Run {
             *frame = portable.import(&mut self.table);
         }
         // Doing this again should cost no more than the work that makes it necessary.
-        self.table_budget = TABLE_BUDGET + 2 * self.table.weight() + size_of_val(&self.outer[..]);
+        self.table_budget = budget + 2 * self.table.weight() + size_of_val(&self.outer[..]);
     }
 
     /// The offset from which a delegated rule needs the text.
     fn kept_from(&self) -> Option<u64> {
-        self.annexes.iter().find_map(|annex| annex.kept_from)
+        self.annexes.last()?.kept_from
     }
 
     fn kept_too_much(&self) -> Option<Stop> {

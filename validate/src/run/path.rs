@@ -11,17 +11,31 @@ use roca_json_model::token;
 
 use super::{Frame, Input, Run, SMALL};
 
+/// The last JSON Pointer made. It is as long as the nesting is deep, and the next mostly shares it.
+#[derive(Default)]
+pub(crate) struct Pointers {
+    text: String,
+    /// For each segment, which value of which container it names, and where it ends.
+    segments: Vec<((u64, u64, u64), usize)>,
+}
+
 impl Run {
     /// The JSON Pointer of the current value inside `depth` containers.
-    pub(crate) fn pointer(&self, input: &Input<'_>, depth: usize) -> String {
-        let mut pointer = String::new();
-        for depth in 1..=depth {
-            match self.key_at(input, depth) {
-                Some((_, key)) => push_segment(&mut pointer, &String::from_utf8_lossy(&key)),
-                None => push_segment(&mut pointer, &self.frame(depth).len.to_string()),
-            }
+    pub(crate) fn pointer(&self, input: &Input<'_>, depth: usize, last: &mut Pointers) -> String {
+        let identity = |depth| (self.frame(depth).start, self.frame(depth).key, self.frame(depth).len);
+        last.segments.truncate(depth);
+        while last.segments.last().is_some_and(|&(named, _)| named != identity(last.segments.len())) {
+            last.segments.pop();
         }
-        pointer
+        last.text.truncate(last.segments.last().map_or(0, |&(_, end)| end));
+        for depth in last.segments.len() + 1..=depth {
+            match self.key_at(input, depth) {
+                Some((_, key)) => push_segment(&mut last.text, &String::from_utf8_lossy(&key)),
+                None => push_segment(&mut last.text, &self.frame(depth).len.to_string()),
+            }
+            last.segments.push((identity(depth), last.text.len()));
+        }
+        last.text.clone()
     }
 
     /// The offset and text of the current key at `depth`, if the container there is an object.

@@ -219,9 +219,11 @@ impl Run {
             },
             len: top.len,
             repeat: self.fingerprints.repeat(),
-            text: annex
-                .and_then(|annex| annex.kept_from)
-                .map_or(&[], |start| input.slice(start..self.offset + 1)),
+            text: if self.table.config(top.row).layout.is_delegated {
+                input.slice(top.start..self.offset + 1)
+            } else {
+                &[]
+            },
         };
         let marks = top.marks | facts.repeat.map_or(0, |_| mark::REPEAT);
         let is_explained = marks & mark::FORGIVEN != 0;
@@ -256,7 +258,8 @@ impl Run {
             self.fingerprints.open(container, layout.is_unique);
         }
         if layout.is_delegated {
-            self.annex().kept_from = Some(self.offset);
+            let start = self.offset;
+            self.annex().kept_from.get_or_insert(start);
         }
         self.expect = Expect::first_in(container);
     }
@@ -287,7 +290,7 @@ impl Run {
     pub(super) fn annex(&mut self) -> &mut Annex {
         let depth = self.outer.len();
         if self.annexes.last().is_none_or(|annex| annex.depth != depth) {
-            self.annexes.push(Annex { depth, ..Annex::default() });
+            self.annexes.push(Annex { depth, kept_from: self.kept_from(), ..Annex::default() });
         }
         self.top.marks |= mark::ANNEX;
         let last = self.annexes.len() - 1;

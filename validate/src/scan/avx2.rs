@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use super::block::{self, Block, Masks, SPACES};
+use super::block::{self, Block, Masks, PUNCTUATION, SPACES};
 use super::{Framing, Tape, Window};
 
 pub(super) fn is_available() -> bool {
@@ -17,25 +17,24 @@ pub(super) fn is_available() -> bool {
 pub(super) fn scan(window: &Window, len: usize, framing: Framing, tape: &mut Tape) -> bool {
     // SAFETY: a block and two vectors are both 64 bytes, and any bits are valid for either.
     let vectors = |block: &Block| unsafe { std::mem::transmute::<Block, [__m256i; 2]>(*block) };
-    let [spaces, _] = vectors(&std::array::from_fn(|at| SPACES[at % 16]));
+    let [spaces, punctuation] =
+        [SPACES, PUNCTUATION].map(|table| vectors(&std::array::from_fn(|at| table[at % 16]))[0]);
 
     let classify = |block: &Block| {
         let halves = vectors(block);
         let splat = |byte: u8| _mm256_set1_epi8(byte as i8);
         let equal = |bytes, to| _mm256_cmpeq_epi8(bytes, splat(to));
-        let punctuation = |bytes| {
-            // Square and curly brackets differ in one bit.
-            let folded = _mm256_or_si256(bytes, splat(0x20));
-            let brackets = _mm256_or_si256(equal(folded, b'{'), equal(folded, b'}'));
-            _mm256_or_si256(brackets, _mm256_or_si256(equal(bytes, b','), equal(bytes, b':')))
+        let folded = |bytes| {
+            _mm256_cmpeq_epi8(_mm256_or_si256(bytes, splat(0x20)), _mm256_shuffle_epi8(punctuation, bytes))
         };
+        let control = mask(halves, |bytes| equal(_mm256_max_epu8(bytes, splat(0x1F)), 0x1F));
         Masks {
             quote: mask(halves, |bytes| equal(bytes, b'"')),
             backslash: mask(halves, |bytes| equal(bytes, b'\\')),
-            punctuation: mask(halves, punctuation),
+            punctuation: mask(halves, folded) & !control,
             space: mask(halves, |bytes| _mm256_cmpeq_epi8(bytes, _mm256_shuffle_epi8(spaces, bytes))),
             newline: mask(halves, |bytes| equal(bytes, b'\n')),
-            control: mask(halves, |bytes| equal(_mm256_max_epu8(bytes, splat(0x1F)), 0x1F)),
+            control,
             high: mask(halves, |bytes| bytes),
         }
     };

@@ -3,7 +3,7 @@
 use std::arch::x86_64::*;
 
 use super::avx2::prefix_xor;
-use super::block::{self, Block, Masks, SPACES};
+use super::block::{self, Block, Masks, PUNCTUATION, SPACES};
 use super::{Framing, Tape, Window};
 
 pub(super) fn is_available() -> bool {
@@ -16,21 +16,22 @@ pub(super) fn is_available() -> bool {
 pub(super) fn scan(window: &Window, len: usize, framing: Framing, tape: &mut Tape) -> bool {
     // SAFETY: a block and a vector are both 64 bytes, and any bits are valid for either.
     let vector = |block: &Block| unsafe { std::mem::transmute::<Block, __m512i>(*block) };
-    let spaces = vector(&std::array::from_fn(|at| SPACES[at % 16]));
+    let [spaces, punctuation] =
+        [SPACES, PUNCTUATION].map(|table| vector(&std::array::from_fn(|at| table[at % 16])));
     let offsets = vector(&std::array::from_fn(|at| at as u8));
 
     let classify = |block: &Block| {
         let bytes = vector(block);
         let equal = |bytes, to: u8| _mm512_cmpeq_epi8_mask(bytes, _mm512_set1_epi8(to as i8));
-        // Square and curly brackets differ in one bit.
         let folded = _mm512_or_si512(bytes, _mm512_set1_epi8(0x20));
+        let control = _mm512_cmplt_epu8_mask(bytes, _mm512_set1_epi8(0x20));
         Masks {
             quote: equal(bytes, b'"'),
             backslash: equal(bytes, b'\\'),
-            punctuation: equal(folded, b'{') | equal(folded, b'}') | equal(bytes, b',') | equal(bytes, b':'),
+            punctuation: _mm512_cmpeq_epi8_mask(folded, _mm512_shuffle_epi8(punctuation, bytes)) & !control,
             space: _mm512_cmpeq_epi8_mask(bytes, _mm512_shuffle_epi8(spaces, bytes)),
             newline: equal(bytes, b'\n'),
-            control: _mm512_cmplt_epu8_mask(bytes, _mm512_set1_epi8(0x20)),
+            control,
             high: _mm512_movepi8_mask(bytes),
         }
     };

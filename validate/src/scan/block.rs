@@ -37,7 +37,7 @@ pub(super) fn scan(
     // What the last byte of the block before means for the first of this one.
     let (mut was_escape, mut was_in_string, mut was_word) = (0, 0, 0);
     let (mut count, mut high) = (0_u16, 0);
-    let (bytes, positions) = (&mut *tape.bytes, &mut *tape.positions);
+    let (bytes, positions) = (&mut tape.marks.bytes, &mut tape.marks.positions);
 
     for (index, block) in window[..len.next_multiple_of(64)].as_chunks::<64>().0.iter().enumerate() {
         let masks = classify(block);
@@ -68,7 +68,7 @@ pub(super) fn scan(
     }
     // The last block reaches past the window.
     tape.len = usize::from(count);
-    while tape.len > 0 && usize::from(tape.positions[tape.len - 1]) >= len {
+    while tape.len > 0 && usize::from(tape.marks.positions[tape.len - 1]) >= len {
         tape.len -= 1;
     }
     high == 0
@@ -111,6 +111,17 @@ pub(super) fn emit_bit_by_bit(
     }
 }
 
+/// A `prefix_xor` for processors that cannot multiply without carries.
+#[inline(always)]
+pub(super) fn prefix_xor_by_shifts(bits: u64) -> u64 {
+    [1, 2, 4, 8, 16, 32].into_iter().fold(bits, |sum, shift| sum ^ sum << shift)
+}
+
 /// For a byte shuffle: the white space byte with each low nibble, and elsewhere a byte without it.
-#[cfg(target_arch = "x86_64")]
+#[allow(dead_code, reason = "not every target has a scanner that shuffles")]
 pub(super) const SPACES: [u8; 16] = *b" \0\0\0\0\0\0\0\0\t\n\0\0\r\0\0";
+
+/// Likewise for punctuation, once bit 0x20 is set. That makes square brackets curly, and two control
+/// characters look like a comma and a colon.
+#[allow(dead_code, reason = "not every target has a scanner that shuffles")]
+pub(super) const PUNCTUATION: [u8; 16] = *b"\0\0\0\0\0\0\0\0\0\0:{,}\0\0";

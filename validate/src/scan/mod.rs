@@ -13,11 +13,16 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod block;
+mod digits;
+#[cfg(all(target_arch = "aarch64", target_endian = "little", target_feature = "neon"))]
+mod neon;
 mod portable;
 #[cfg(test)]
 mod tests;
 
 use std::sync::OnceLock;
+
+pub(crate) use digits::non_digits;
 
 /// The most bytes scanned at once. The window and its tape stay in the first-level cache.
 pub(crate) const MAX_WINDOW: usize = 16 << 10;
@@ -33,11 +38,16 @@ const END: u8 = 0;
 
 /// The marked bytes of one window.
 pub(crate) struct Tape {
-    /// Each marked byte, and then [`END`]s.
-    pub(crate) bytes: Box<[u8; REACH]>,
-    /// Where each stands in the window, and then where the tape stops.
-    pub(crate) positions: Box<[u16; REACH]>,
+    pub(crate) marks: Box<Marks>,
     pub(crate) len: usize,
+}
+
+/// The two lists are one allocation, so that one register reaches both.
+pub(crate) struct Marks {
+    /// Each marked byte, and then [`END`]s.
+    pub(crate) bytes: [u8; REACH],
+    /// Where each stands in the window, and then where the tape stops.
+    pub(crate) positions: [u16; REACH],
 }
 
 /// Whether a newline between tokens is marked, as JSON Lines needs, or is white space.
@@ -57,12 +67,16 @@ enum InstructionSet {
     Avx512,
     #[cfg(target_arch = "x86_64")]
     Avx2,
+    #[cfg(all(target_arch = "aarch64", target_endian = "little", target_feature = "neon"))]
+    Neon,
     Portable,
 }
 
 impl Tape {
     pub(crate) fn new() -> Self {
-        Self { bytes: zeroed(), positions: zeroed(), len: 0 }
+        // Zeroed by the allocator, so that pages which are never used cost nothing.
+        // SAFETY: zero is a valid `u8` and a valid `u16`.
+        Self { marks: unsafe { Box::new_zeroed().assume_init() }, len: 0 }
     }
 }
 
@@ -85,6 +99,8 @@ impl Scanner {
             (InstructionSet::Avx512, avx512::is_available()),
             #[cfg(target_arch = "x86_64")]
             (InstructionSet::Avx2, avx2::is_available()),
+            #[cfg(all(target_arch = "aarch64", target_endian = "little", target_feature = "neon"))]
+            (InstructionSet::Neon, true),
             (InstructionSet::Portable, true),
         ];
         sets.into_iter().filter(|&(_, available)| available).map(|(set, _)| Self(set))
@@ -100,9 +116,12 @@ impl Scanner {
             // SAFETY: as above.
             #[cfg(target_arch = "x86_64")]
             InstructionSet::Avx2 => unsafe { avx2::scan(window, len, framing, tape) },
+            // SAFETY: this is compiled only for targets that have NEON.
+            #[cfg(all(target_arch = "aarch64", target_endian = "little", target_feature = "neon"))]
+            InstructionSet::Neon => unsafe { neon::scan(window, len, framing, tape) },
             InstructionSet::Portable => portable::scan(window, len, framing, tape),
         };
-        tape.positions[tape.len] = len as u16;
+        tape.marks.positions[tape.len] = len as u16;
         let text = &window[..len];
         if text.last().is_some_and(|&byte| !ends_word(byte)) {
             // The last word may go on in the next window.
@@ -110,9 +129,9 @@ impl Scanner {
         }
         if !is_ascii && let Err(error) = simdutf8::compat::from_utf8(text) {
             tape.len =
-                tape.positions[..tape.len].partition_point(|&at| usize::from(at) < error.valid_up_to());
+                tape.marks.positions[..tape.len].partition_point(|&at| usize::from(at) < error.valid_up_to());
         }
-        tape.bytes[tape.len..][..4].fill(END);
+        tape.marks.bytes[tape.len..][..4].fill(END);
     }
 }
 
@@ -127,9 +146,4 @@ pub(crate) fn ends_word(byte: u8) -> bool {
         ends
     };
     ENDS[usize::from(byte)]
-}
-
-/// Zeroed by the allocator, so that pages which are never used cost nothing.
-fn zeroed<T: Default + Clone + std::fmt::Debug>() -> Box<[T; REACH]> {
-    vec![T::default(); REACH].try_into().expect("the length is REACH")
 }

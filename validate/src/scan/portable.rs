@@ -7,8 +7,7 @@ use super::block::{self, Block, Masks};
 use super::{Framing, Tape, Window};
 
 pub(super) fn scan(window: &Window, len: usize, framing: Framing, tape: &mut Tape) -> bool {
-    let prefix_xor = |bits: u64| [1, 2, 4, 8, 16, 32].into_iter().fold(bits, |sum, shift| sum ^ sum << shift);
-    block::scan((window, len), framing, tape, classify, prefix_xor, block::emit_bit_by_bit)
+    block::scan((window, len), framing, tape, classify, block::prefix_xor_by_shifts, block::emit_bit_by_bit)
 }
 
 #[inline(always)]

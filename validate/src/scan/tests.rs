@@ -7,11 +7,11 @@ use roca_json_model::token::{self, End, Token};
 use super::*;
 
 fn tape_of(scanner: Scanner, text: &[u8], cut: usize, framing: Framing, tape: &mut Tape) -> Vec<(usize, u8)> {
-    let mut window: Box<Window> = zeroed();
+    let mut window: Box<Window> = Box::new([0; REACH]);
     window[..text.len()].copy_from_slice(text);
     scanner.scan(&window, cut, framing, tape);
-    assert_eq!(tape.bytes[tape.len], END);
-    (0..tape.len).map(|at| (usize::from(tape.positions[at]), tape.bytes[at])).collect()
+    assert_eq!(tape.marks.bytes[tape.len], END);
+    (0..tape.len).map(|at| (usize::from(tape.marks.positions[at]), tape.marks.bytes[at])).collect()
 }
 
 /// The marks of the whole tokens at the start of `text`, and the offset past those tokens.

@@ -13,11 +13,12 @@ use roca_json_model::token::End;
 
 use super::history::{History, MARGIN};
 use crate::explain::{self, Case, Finding, Member};
-use crate::run::{Evidence, Fault, Input, Refusal, Run, SMALL};
+use crate::run::{Evidence, Fault, Input, Pointers, Refusal, Run, SMALL};
 use crate::{Error, Kind, Options, Summary, Violation};
 
 pub(super) struct Faults {
     waiting: VecDeque<Waiting>,
+    pointers: Pointers,
     violations: Vec<Violation>,
     summary: Summary,
     /// The last document with a violation, and how many it has.
@@ -47,6 +48,7 @@ impl Faults {
     pub(super) fn new(options: &Options) -> Self {
         Self {
             waiting: VecDeque::new(),
+            pointers: Pointers::default(),
             violations: Vec::new(),
             summary: Summary::default(),
             last: None,
@@ -102,7 +104,7 @@ impl Faults {
                 (fault.depth..inner.depth).for_each(|_| pointer.truncate(pointer.rfind('/').unwrap_or(0)));
                 pointer
             }
-            _ => run.pointer(input, fault.depth),
+            _ => run.pointer(input, fault.depth, &mut self.pointers),
         };
         let member = run.key_at(input, fault.depth).map(|(offset, key)| Member {
             offset: if run.offset() - offset <= SMALL as u64 { offset } else { start },
@@ -124,7 +126,7 @@ impl Faults {
         if run.is_in_small_document() {
             while self.waiting.pop_back_if(|waiting| waiting.document == document).is_some() {}
         }
-        let pointer = run.pointer(input, run.depth().saturating_sub(1));
+        let pointer = run.pointer(input, run.depth().saturating_sub(1), &mut self.pointers);
         self.waiting.push_back(Waiting {
             document,
             first: offset,

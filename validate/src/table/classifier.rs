@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 
 use roca_json_model::Program;
 use roca_json_model::decimal::Decimal;
-use roca_json_model::graph::{Check, Constant, Keys, NodeId, PatternId, RuleId, Types};
+use roca_json_model::graph::{Check, Constant, Keys, NodeId, PatternId, RuleId, Span, Types};
 use roca_json_model::matchers::{Matchers, Scalar};
 use rustc_hash::FxHashSet;
 
@@ -31,6 +31,7 @@ pub(crate) struct Classifier {
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Test {
+    Length(Span),
     Pattern(PatternId),
     Rule(RuleId),
 }
@@ -80,9 +81,7 @@ impl Classifier {
     /// The class of a string or key, with the key's mark.
     #[inline(always)]
     pub(crate) fn string(&self, matchers: &Matchers, text: &Text<'_>) -> Option<(u64, u64)> {
-        if self.names.len() > 0
-            && let Some(entry) = self.names.get(text)
-        {
+        if let Some(entry) = self.names.get(text) {
             return Some((entry.number.into(), entry.mark));
         }
         Some((self.names.len() as u64 + self.bits(matchers, Scalar::String(text.bytes))?, 0))
@@ -104,6 +103,7 @@ impl Classifier {
         if self.tests.is_empty() && !self.is_opaque { Some(0) } else { self.run_tests(matchers, scalar) }
     }
 
+    #[inline(never)]
     fn run_tests(&self, matchers: &Matchers, scalar: Scalar<'_>) -> Option<u64> {
         if self.is_opaque {
             return None;
@@ -111,7 +111,8 @@ impl Classifier {
         self.tests.iter().try_fold(0, |bits, &test| {
             let passes = match (test, scalar) {
                 (Test::Pattern(pattern), Scalar::String(text)) => matchers.matches(pattern, text),
-                (Test::Pattern(_), _) => Ok(true),
+                (Test::Length(span), Scalar::String(text)) => Ok(span.holds_length_of(text)),
+                (Test::Pattern(_) | Test::Length(_), _) => Ok(true),
                 (Test::Rule(rule), _) => matchers.passes(&matchers.graph()[rule], scalar),
             };
             Some(bits << 1 | u64::from(passes.ok()?))
@@ -147,7 +148,8 @@ impl<'a> Builder<'a> {
                 return self.names.extend(strings);
             }
             (Kind::String, Check::Pattern(pattern)) => Test::Pattern(*pattern),
-            (Kind::String, Check::Length(_) | Check::Format(_)) => Test::Rule(rule),
+            (Kind::String, Check::Length(span)) => Test::Length(*span),
+            (Kind::String, Check::Format(_)) => Test::Rule(rule),
             (Kind::Integer, Check::Enum(constants)) => {
                 return numbers(constants).for_each(|text| self.step_around(text));
             }

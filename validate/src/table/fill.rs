@@ -14,6 +14,9 @@ use super::classifier::Classifier;
 use super::{ASK, CAREFUL, Choice, Closing, Id, Index, Kind, Row, STAY, Slot, Table, Text, mark};
 use crate::product::{Config, Facts, Finished, Grievance, Layout, Site, Way};
 
+/// Roughly the bytes that a name takes in a dictionary.
+const NAME_WEIGHT: usize = 200;
+
 impl Table {
     /// The row outside all containers.
     pub(crate) const DOCUMENTS: Id = 0;
@@ -44,6 +47,13 @@ impl Table {
     /// Roughly the bytes that it holds.
     pub(crate) fn weight(&self) -> usize {
         self.weight + self.index.layouts.weight
+    }
+
+    /// The bytes that tables can need for no other reason than the size of the schema.
+    pub(crate) fn allowance(&self) -> usize {
+        let checks = self.matchers.graph().nodes.iter().flat_map(|node| &node.rules).map(|rule| &rule.check);
+        let constants = |check: &Check| if let Check::Enum(constants) = check { constants.len() } else { 0 };
+        checks.map(|check| 2048 + 2 * NAME_WEIGHT * constants(check)).sum()
     }
 
     pub(crate) fn config(&self, row: Id) -> &Arc<Config> {
@@ -209,7 +219,7 @@ impl Table {
 
     /// The row after a container with this `outcome` at `slot`, or [`STAY`].
     pub(crate) fn after_container(&mut self, slot: Id, outcome: Id) -> Result<Option<Id>, Undecided> {
-        if let Some(known) = self.known_return(slot, outcome) {
+        if let Some(known) = self.known_return(slot, &self.slots[slot as usize], outcome) {
             return Ok(Some(known));
         }
         let next = self.after(slot, Finished::Container(&self.outcomes[outcome as usize].clone()))?;
@@ -268,6 +278,6 @@ impl Choice {
 }
 
 fn weigh(weight: &mut usize, classifier: Classifier) -> Arc<Classifier> {
-    *weight += size_of::<Classifier>() + 160 * classifier.names.len();
+    *weight += size_of::<Classifier>() + NAME_WEIGHT * classifier.names.len();
     Arc::new(classifier)
 }

@@ -20,7 +20,7 @@ use rustc_hash::FxHashMap;
 use crate::product::{Config, Layout, Layouts, Outcome, Site};
 use classifier::Classifier;
 pub(crate) use classifier::small_integer;
-pub(crate) use dictionary::Text;
+pub(crate) use dictionary::{Text, fold};
 
 /// A position in [`Table::rows`], [`Table::slots`] or the outcomes, or one of the values below.
 pub(crate) type Id = u32;
@@ -191,10 +191,10 @@ impl Table {
         Some(closing.outcome)
     }
 
-    /// The row after a container with this `outcome` in slot number `id`, if it is known.
+    /// The row after a container with this `outcome` in `slot`, which is number `id`, if it is known.
     #[inline(always)]
-    pub(crate) fn known_return(&self, id: Id, outcome: Id) -> Option<Id> {
-        match self.slots[id as usize].last_return.get() {
+    pub(crate) fn known_return(&self, id: Id, slot: &Slot, outcome: Id) -> Option<Id> {
+        match slot.last_return.get() {
             (last, row) if last == outcome => Some(row),
             _ => self.earlier_return(id, outcome),
         }
