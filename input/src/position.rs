@@ -17,7 +17,7 @@ pub struct Position {
 }
 
 /// How many characters are quoted on each side of a position.
-const QUOTED: usize = 60;
+const QUOTED: usize = 72;
 
 impl Position {
     pub(crate) const START: Self =

@@ -91,6 +91,12 @@ fn faults_are_named_and_placed() {
 }
 
 #[test]
+fn a_no_break_space_is_named_as_the_likely_cause() {
+    let message = parse("a: 1\nb:\u{A0}2\nc: 3").err().unwrap().to_string();
+    assert!(message.contains("line 2 has a no-break space"), "{message}");
+}
+
+#[test]
 fn a_billion_laughs_are_refused() {
     let levels = (1..40).map(|n| format!("- &a{n} [*a{0}, *a{0}, *a{0}]\n", n - 1));
     let text = "- &a0 ha\n".to_owned() + &levels.collect::<String>();

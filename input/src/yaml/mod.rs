@@ -42,7 +42,14 @@ impl Yaml {
             return Err(Error::Malformed { at, message });
         }
         let output = convert(&source.text, alias_limit).map_err(|fault| match fault {
-            Fault::Malformed(mark, message) => Error::Malformed { at: source.position(mark), message },
+            Fault::Malformed(mark, message) => {
+                let hint = source.no_break_space_near(mark).map(|line| {
+                    format!(
+                        "; line {line} has a no-break space (U+00A0), which YAML does not take for a space"
+                    )
+                });
+                Error::Malformed { at: source.position(mark), message: message + &hint.unwrap_or_default() }
+            }
             Fault::Unsupported(mark, message) => Error::Unsupported { at: source.position(mark), message },
             Fault::AliasExpansion => Error::AliasExpansion { limit: alias_limit },
         })?;
@@ -116,6 +123,16 @@ struct Source {
 }
 
 impl Source {
+    /// Text pasted from a web page has these after its colons or as its indentation. They cannot be
+    /// seen, and the parser stumbles only on the next line.
+    fn no_break_space_near(&self, mark: Mark) -> Option<usize> {
+        let mut near = (1..).zip(self.text.lines()).skip(mark.line.saturating_sub(2)).take(2);
+        let misplaced = |line: &str| {
+            line.contains(":\u{A0}") || line.trim_start_matches([' ', '-']).starts_with('\u{A0}')
+        };
+        near.find(|(_, line)| misplaced(line)).map(|(number, _)| number)
+    }
+
     fn position(&self, mark: Mark) -> Position {
         let bytes = self.text.as_bytes();
         let line_starts = self.line_starts.get_or_init(|| {

@@ -3,7 +3,7 @@
 mod args;
 mod corpus;
 
-use std::io::IsTerminal;
+use std::io::{self, IsTerminal, Write};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use clap::ValueHint;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use roca_json_input::cli::{Counted, Status, plain, same_file, tell};
-use roca_json_model::Model;
+use roca_json_model::{Model, ModelError};
 
 pub use args::SchemaFile;
 
@@ -23,7 +23,7 @@ pub struct Learn {
     #[command(flatten)]
     schema: SchemaFile,
 
-    /// Where to write the model
+    /// Where to write the model; - is standard output
     #[arg(short, long, value_name = "MODEL", value_hint = ValueHint::FilePath)]
     output: PathBuf,
 
@@ -49,7 +49,7 @@ impl Learn {
         }
         let schema = self.schema.read(self.allow_comments)?;
         let model = Learner { threads: self.threads, quiet: self.quiet }.learn(&schema)?;
-        model.save(&self.output).map_err(|error| format!("cannot write {output}: {}", plain(&error)))?;
+        self.save(&model).map_err(|error| format!("cannot write {output}: {}", plain(&error)))?;
         if !self.quiet {
             tell(format_args!(
                 "learned {} in {:.2} s; wrote {output}",
@@ -59,6 +59,17 @@ impl Learn {
         }
         Ok(Status::Success)
     }
+
+    fn save(&self, model: &Model) -> Result<(), ModelError> {
+        if self.output.as_os_str() != "-" {
+            return model.save(&self.output);
+        }
+        let mut out = io::stdout();
+        if out.is_terminal() {
+            return Err(io::Error::other("a model is binary, and standard output is a terminal").into());
+        }
+        Ok(out.write_all(&model.to_bytes()).and_then(|()| out.flush())?)
+    }
 }
 
 fn size(model: &Model) -> String {
@@ -66,7 +77,7 @@ fn size(model: &Model) -> String {
     let states = automata.iter().map(|automaton| automaton.finals.len() as u64).sum();
     let counters = automata.iter().filter(|automaton| automaton.uses_counter()).count();
     format!(
-        "{} ({}, {counters} using the counter)",
+        "{} ({counters} using the counter) with {}",
         Counted(automata.len() as u64, "automaton"),
         Counted(states, "state")
     )
@@ -83,6 +94,10 @@ pub struct Learner {
 /// A bar that came and went sooner would only flicker.
 const PATIENCE: Duration = Duration::from_millis(200);
 
+const MAX_THREADS: usize = 256;
+/// As much as the main thread has, so that `--threads` cannot change how deep a schema may be.
+const STACK_BYTES: usize = 8 << 20;
+
 impl Learner {
     /// Learns `schema`, with progress on a terminal and a warning for each place that is delegated.
     pub fn learn(&self, schema: &Schema) -> Result<Model, String> {
@@ -97,7 +112,7 @@ impl Learner {
     }
 
     fn learn_with_progress(&self, schema: &Schema) -> Result<Model, String> {
-        let shown = !self.quiet && std::io::stderr().is_terminal();
+        let shown = !self.quiet && io::stderr().is_terminal();
         let style = ProgressStyle::with_template("learning {wide_bar} {pos}/{len} automata, {elapsed}");
         let bar = if shown { ProgressBar::no_length() } else { ProgressBar::hidden() };
         let bar =
@@ -112,7 +127,10 @@ impl Learner {
         };
         let learn = || schema.learn(&progress).map_err(|error| plain(&error));
         let Some(threads) = self.threads else { return learn() };
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.get()).build();
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads.get().min(MAX_THREADS))
+            .stack_size(STACK_BYTES)
+            .build();
         pool.map_err(|error| format!("cannot start {threads} threads: {}", plain(&error)))?.install(learn)
     }
 }

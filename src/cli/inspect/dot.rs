@@ -12,7 +12,7 @@ use roca_json_model::automaton::StateId;
 use super::{Shared, View, symbols};
 
 const OPENING: &str = r#"digraph model {
-  graph [rankdir=LR, fontname="Helvetica", color="gray70"];
+  graph [rankdir=LR, nodesep=0.7, ranksep=0.9, fontname="Helvetica", color="gray70"];
   node [shape=circle, fontname="Helvetica"];
   edge [fontname="Helvetica", fontsize=11];"#;
 
@@ -32,7 +32,10 @@ fn cluster(
 ) -> io::Result<()> {
     let title = Terminal(&view.graph.location(units[0].node())).to_string();
     let title = title.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
-    writeln!(out, "  subgraph cluster_{id} {{\n    label=\"{title}\";\n    {id}_start [shape=point];")?;
+    writeln!(
+        out,
+        "  subgraph cluster_{id} {{\n    label=\"{title}\"; margin=24;\n    {id}_start [shape=point];"
+    )?;
     if automaton.initial.is_live() {
         writeln!(out, "    {id}_start -> {id}_{};", automaton.initial.0)?;
     }

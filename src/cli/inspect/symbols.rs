@@ -4,7 +4,7 @@
 //! letter for each clause that the token breaks: `member@1¬a`.
 
 use roca_json_model::alphabet::{Clauses, Family, Place, Symbol, Unit};
-use roca_json_model::graph::Graph;
+use roca_json_model::graph::{Check, Graph, RuleId};
 use roca_json_model::syntax::Container;
 
 use super::location;
@@ -22,12 +22,13 @@ pub(super) struct Described {
 pub(super) fn of(graph: &Graph, unit: &Unit) -> Vec<Described> {
     let mut alphabet = Vec::new();
     for (number, place) in unit.places.iter().enumerate() {
-        let clauses: Vec<_> = (0..place.clauses.len()).map(|clause| keywords(graph, place, clause)).collect();
         let (tag, at) = match number {
             0 => Default::default(),
             _ => (format!("@{number}"), format!(" at {}", graph.location(place.node))),
         };
-        for (token, noun, family) in families(place) {
+        for Tokens { name: token, noun, family, tested_by } in families(place) {
+            let clauses: Vec<_> =
+                place.clauses.iter().map(|rules| keywords(graph, rules, tested_by)).collect();
             alphabet.extend(family.members().map(|(symbol, broken)| {
                 let letters: String = each(broken).map(|clause| char::from(b'a' + clause as u8)).collect();
                 let name = format!("{token}{tag}{}{letters}", if broken == 0 { "" } else { "¬" });
@@ -47,17 +48,28 @@ pub(super) fn of(graph: &Graph, unit: &Unit) -> Vec<Described> {
     alphabet
 }
 
-fn families(place: &Place) -> [(&'static str, &'static str, Family); 7] {
+/// One kind of token at a place.
+struct Tokens {
+    name: &'static str,
+    noun: &'static str,
+    family: Family,
+    /// Whether such a token can break a check.
+    tested_by: fn(&Check) -> bool,
+}
+
+fn families(place: &Place) -> [Tokens; 7] {
+    use Container::{Array, Object};
     let [object, array] = Container::ALL.map(|container| place.symbols.of(container));
+    let tokens = |name, noun, family, tested_by| Tokens { name, noun, family, tested_by };
     let single = |first| Family { first, varying: 0 };
     [
-        ("scalar", "a scalar", place.symbols.scalar),
-        ("{", "the start of an object", single(object.open)),
-        ("member", "a key with its value", object.member),
-        ("}", "the end of an object", object.close),
-        ("[", "the start of an array", single(array.open)),
-        ("item", "an item", array.member),
-        ("]", "the end of an array", array.close),
+        tokens("scalar", "a scalar", place.symbols.scalar, |check| check.is_test() || check.is_verdict()),
+        tokens("{", "the start of an object", single(object.open), |_| false),
+        tokens("member", "a key with its value", object.member, |check| check.is_on_members_of(Object)),
+        tokens("}", "the end of an object", object.close, |check| check.is_fact_of(Object)),
+        tokens("[", "the start of an array", single(array.open), |_| false),
+        tokens("item", "an item", array.member, |check| check.is_on_members_of(Array)),
+        tokens("]", "the end of an array", array.close, |check| check.is_fact_of(Array)),
     ]
 }
 
@@ -65,8 +77,9 @@ fn each(set: Clauses) -> impl Iterator<Item = usize> {
     (0..Clauses::BITS as usize).filter(move |clause| set >> clause & 1 == 1)
 }
 
-fn keywords(graph: &Graph, place: &Place, clause: usize) -> String {
-    let mut locations: Vec<_> = place.clauses[clause].iter().map(|&rule| location(graph, rule)).collect();
+fn keywords(graph: &Graph, rules: &[RuleId], tested_by: fn(&Check) -> bool) -> String {
+    let rules = rules.iter().filter(|&&rule| tested_by(&graph[rule]));
+    let mut locations: Vec<_> = rules.map(|&rule| location(graph, rule)).collect();
     locations.dedup();
     let others = locations.len().saturating_sub(NAMED_KEYWORDS);
     locations.truncate(NAMED_KEYWORDS);

@@ -9,7 +9,7 @@ use super::Flags;
 use super::finding::Finding;
 use super::inputs::Input;
 use super::progress::Progress;
-use crate::{Error, Limit, Options, Validator, Violation};
+use crate::{Error, Limit, Options, Summary, Validator, Violation};
 
 /// How many documents an input held, or the sentence that says why it could not be checked.
 pub(super) type Outcome = Result<Count, String>;
@@ -104,16 +104,12 @@ impl<'a> Job<'a> {
         let file = input.open().map_err(input::Error::from)?;
         let text = self.progress.follow(input, Text::from_file(file)?);
         let syntax = input.syntax();
-        let mut options = self.options.clone();
         let summary = if self.flags.yaml || (syntax == Some(Syntax::Yaml) && !self.flags.lines) {
             let yaml = Yaml::parse(text.into_string(self.flags.max_value_size)?, self.flags.max_alias_size)?;
-            options.lines = true;
-            self.validator.validate_reader(yaml.json_lines().as_bytes(), &options, |violation| {
-                let at = yaml.locate(violation.offset);
-                sink(Finding::from(violation).moved_to(at))
-            })?
+            self.validate_yaml(&yaml, sink)?
         } else {
-            options.lines = self.flags.lines || syntax == Some(Syntax::JsonLines);
+            let lines = self.flags.lines || syntax == Some(Syntax::JsonLines);
+            let options = Options { lines, ..self.options.clone() };
             let comments = self.flags.allow_comments || syntax == Some(Syntax::JsonWithComments);
             let report = |violation: Violation| sink(violation.into());
             match if comments { text.without_comments() } else { text } {
@@ -122,5 +118,21 @@ impl<'a> Job<'a> {
             }
         };
         Ok(Count { documents: summary.documents, invalid: summary.invalid })
+    }
+
+    /// The validator sees JSON, so every place that it names is led back to the YAML.
+    fn validate_yaml(&self, yaml: &Yaml, sink: &mut Sink) -> Result<Summary, Error> {
+        let (json, options) = (yaml.json_lines(), Options { lines: true, ..self.options.clone() });
+        let mut outcome = self.validator.validate_reader(json.as_bytes(), &options, |violation| {
+            let at = yaml.locate(violation.offset);
+            sink(Finding::from(violation).moved_to(at))
+        });
+        if let Err(Error::Limit { line, column, .. } | Error::Undecided { line, column, .. }) = &mut outcome {
+            let start: usize = json.split_inclusive('\n').take(*line as usize - 1).map(str::len).sum();
+            let within: usize = json[start..].chars().take(*column as usize - 1).map(char::len_utf8).sum();
+            let at = yaml.locate((start + within) as u64);
+            (*line, *column) = (at.line, at.column);
+        }
+        outcome
     }
 }

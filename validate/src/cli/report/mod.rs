@@ -9,7 +9,9 @@ mod text;
 use std::fmt::{self, Display};
 use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
 use std::ops::ControlFlow;
+use std::path::Path;
 
+use percent_encoding::percent_decode_str;
 use roca_json_input::cli::{Counted, Status, tell, unless_closed};
 
 use super::Flags;
@@ -47,13 +49,13 @@ pub(super) struct Report<'a> {
     /// The first failure to write, after which nothing more is tried.
     written: io::Result<()>,
     on_terminal: bool,
-    fail_fast: bool,
+    flags: &'a Flags,
     progress: &'a Progress,
     totals: Totals,
 }
 
 impl<'a> Report<'a> {
-    pub(super) fn new(flags: &Flags, progress: &'a Progress) -> Self {
+    pub(super) fn new(flags: &'a Flags, progress: &'a Progress) -> Self {
         let on_terminal = io::stdout().is_terminal();
         let coloured = match flags.color {
             Color::Auto => {
@@ -73,14 +75,14 @@ impl<'a> Report<'a> {
             Output::Junit => Box::new(junit::Junit::default()),
         };
         let (out, totals) = (BufWriter::new(io::stdout()), Totals::default());
-        Self { writer, out, written: Ok(()), on_terminal, fail_fast: flags.fail_fast, progress, totals }
+        Self { writer, out, written: Ok(()), on_terminal, flags, progress, totals }
     }
 
     pub(super) fn finding(&mut self, input: &Input, finding: &Finding) -> ControlFlow<()> {
         // A reader that fails while the validator winds down must not add to a report that has stopped.
         self.proceed()?;
         self.totals.violations += 1;
-        self.totals.stopped_early = self.fail_fast;
+        self.totals.stopped_early = self.flags.fail_fast;
         // Someone is watching, or the next line of a pipe may be hours away.
         let urgent = self.on_terminal || input.size.is_none();
         self.write(|writer, out| {
@@ -97,13 +99,15 @@ impl<'a> Report<'a> {
         self.totals.files += 1;
         match &outcome {
             Ok(count) => {
+                if count.documents == 0 && !self.totals.stopped_early && !self.flags.quiet {
+                    self.tell(format_args!("warning: {name} is empty: it holds no document"));
+                }
                 self.totals.count.documents += count.documents;
                 self.totals.count.invalid += count.invalid;
             }
             Err(failure) => {
                 self.totals.failures += 1;
-                self.write(|_, out| out.flush());
-                self.progress.suspend(|| tell(format_args!("error: cannot check {name}: {failure}")));
+                self.tell(format_args!("error: cannot check {name}: {failure}"));
             }
         }
         self.write(|writer, out| writer.end_of_input(out, &name, outcome.as_ref().err().map(String::as_str)));
@@ -128,6 +132,12 @@ impl<'a> Report<'a> {
             let write = || write(&mut *self.writer, &mut self.out);
             self.written = if self.on_terminal { self.progress.suspend(write) } else { write() };
         }
+    }
+
+    /// Writes to standard error, after all that the report has said so far.
+    fn tell(&mut self, line: fmt::Arguments) {
+        self.write(|_, out| out.flush());
+        self.progress.suspend(|| tell(line));
     }
 
     fn proceed(&self) -> ControlFlow<()> {
@@ -182,8 +192,17 @@ fn locations(finding: &Finding) -> Option<String> {
         "" => "the root".to_owned(),
         pointer => shortened(pointer),
     };
-    let uri = keyword.schema_uri.as_deref().unwrap_or_default();
+    let uri = keyword.schema_uri.as_deref().map(nearby).unwrap_or_default();
     Some(format!("at {value}, by {uri}#{}", shortened(&keyword.location)))
+}
+
+/// A `file:` URI below the working folder as a relative path, and any other as it is.
+fn nearby(uri: &str) -> String {
+    let relative = || {
+        let path = percent_decode_str(uri.strip_prefix("file://")?).decode_utf8().ok()?;
+        Some(Path::new(&*path).strip_prefix(std::env::current_dir().ok()?).ok()?.to_str()?.to_owned())
+    };
+    relative().unwrap_or_else(|| uri.to_owned())
 }
 
 /// A finding's message and locations as one line.

@@ -9,8 +9,8 @@ use unicode_width::UnicodeWidthStr;
 use super::{Totals, Writer, locations};
 use crate::cli::finding::Finding;
 
-/// The most characters quoted on each side of the caret, so that the line fits a terminal.
-const QUOTED: usize = 44;
+/// The most characters quoted around the caret, so that the line fits a terminal.
+const QUOTED: usize = 88;
 
 pub(super) struct Text {
     pub(super) coloured: bool,
@@ -51,17 +51,16 @@ impl Writer for Text {
 
 /// The source line as it is shown, and how many cells of the terminal precede the position.
 fn quote(finding: &Finding) -> (String, usize) {
-    let length = finding.before.chars().count();
-    let before = (length > QUOTED)
-        .then_some('…')
-        .into_iter()
-        .chain(finding.before.chars().skip(length.saturating_sub(QUOTED)));
-    let mut rest = finding.after.trim_end_matches([' ', '\t', '\r']).chars();
-    let mut after: String = rest.by_ref().take(QUOTED).collect();
-    after.extend(rest.next().map(|_| '…'));
+    let (before, after) = (finding.before.as_str(), finding.after.trim_end_matches([' ', '\t', '\r']));
+    let (before_length, after_length) = (before.chars().count(), after.chars().count());
+    // Each side has half of the room, and whatever the other side leaves of its half.
+    let skipped = before_length.saturating_sub(QUOTED - after_length.min(QUOTED / 2));
+    let kept = QUOTED - before_length.min(QUOTED / 2);
+    let before: String =
+        (skipped > 0).then_some('…').into_iter().chain(before.chars().skip(skipped)).collect();
+    let after: String = after.chars().take(kept).chain((after_length > kept).then_some('…')).collect();
 
     let shown = |text: &str| Terminal(&text.replace('\t', "    ")).to_string();
-    let before: String = before.collect();
     // Escaped as one text, since what needs escaping can straddle the position.
     (shown(&(before.clone() + &after)), shown(&before).width())
 }
