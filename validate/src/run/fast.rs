@@ -153,15 +153,16 @@ impl<'a> Reader<'a> {
         }
         'stop: {
             // Only a resumed reader can start anywhere but before a key or item.
-            let mut has_key = expect == Expect::Value;
+            let (mut has_key, mut is_due) = (expect == Expect::Value, true);
             match expect {
                 Expect::Colon => break 'stop,
-                Expect::Separator if self.mark(next) == separator => next += 1,
-                Expect::Separator => has_key = true,
+                Expect::Separator => {
+                    is_due = self.mark(next) == separator;
+                    next += usize::from(is_due);
+                }
                 _ => {}
             }
-            let is_empty = expect == Expect::Separator && has_key;
-            while !is_empty {
+            while is_due {
                 if CLOSER != OBJECT {
                     frame.slot = row.slot;
                 } else if !has_key {
@@ -190,10 +191,10 @@ impl<'a> Reader<'a> {
                 if is_sketched {
                     self.sketches.end_item(before);
                 }
-                if self.mark(next) != separator {
-                    break;
+                is_due = self.mark(next) == separator;
+                if is_due {
+                    next += 1;
                 }
-                next += 1;
             }
             expect = Expect::Separator;
             if CLOSER != DOCUMENTS
