@@ -1,0 +1,212 @@
+//! Threads change only the time. These inputs are large enough to be split, hold their bulk in
+//! each of the places where bulk can lie, and have flaws that no single part can see.
+
+use std::io::{Seek, Write};
+use std::ops::ControlFlow;
+
+use fastrand::Rng;
+use roca_json_validate::{Options, Report, Summary, Violation};
+use serde_json::{Value, json};
+
+use crate::compare::{Pair, corrupted, difference, in_pieces, is_same, oracle};
+use crate::spelling::spell;
+use crate::{Guide, Reach, random_schema, seeds};
+
+const SIZE: usize = 5 << 20;
+const LAYOUTS: [Layout; 4] = [Layout::TopArray, Layout::NestedArray, Layout::WideObject, Layout::Lines];
+const FLAWS: [Flaw; 6] = [Flaw::None, Flaw::Few, Flaw::Many, Flaw::Syntax, Flaw::Repeat, Flaw::Count];
+
+/// Text that a thread starting in the middle could take for the boundary between two members.
+const DECOYS: [&str; 5] = ["", "},{\"id\":1,\"value\":", "\\\"}],[{", "\",\"m1\":{\\", "],\n["];
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Layout {
+    TopArray,
+    NestedArray,
+    WideObject,
+    Lines,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Flaw {
+    None,
+    /// Invalid members.
+    Few,
+    Many,
+    /// Invalid members, and a broken byte somewhere among them.
+    Syntax,
+    /// Two equal members, far apart.
+    Repeat,
+    /// One member too few.
+    Count,
+}
+
+#[test]
+fn large_inputs_get_one_report_however_they_are_read() {
+    let mut verdicts = Vec::new();
+    for seed in seeds(0..24) {
+        let (layout, flaw) = (LAYOUTS[seed as usize % 4], FLAWS[seed as usize / 4 % 6]);
+        let mut random = Rng::with_seed(seed);
+        let item = Item::new(&mut random);
+        let members = members(&item, flaw, &mut random);
+        let schema = schema(&item, layout, members.len() + usize::from(flaw == Flaw::Count), &mut random);
+        let mut input = lay_out(&members, layout, &mut random).into_bytes();
+        if flaw == Flaw::Syntax {
+            input = corrupted(&input, &mut random);
+        }
+
+        let case = format!("seed {seed}, {layout:?}, flaw {flaw:?}, schema {schema}");
+        let pair = Pair::new(&schema, oracle(&schema).unwrap())
+            .unwrap_or_else(|fault| panic!("{case}: {}", fault.detail));
+        let mut options = Options::default();
+        (options.lines, options.threads) = (layout == Layout::Lines, 1);
+        options.max_errors = [1, 20, usize::MAX][random.usize(..3)];
+        let expected = pair.ours.validate_slice(&input, &options).unwrap();
+        for (way, report) in other_ways(&pair, &input, options, &mut random) {
+            assert!(is_same(&expected, &report), "{case}, {way}: {}", difference(&expected, &report));
+        }
+
+        let accepts =
+            |text: &[u8]| serde_json::from_slice(text).is_ok_and(|document| pair.oracle.is_valid(&document));
+        let is_valid = match layout {
+            Layout::Lines => {
+                input.split(|&byte| byte == b'\n').all(|line| line.trim_ascii().is_empty() || accepts(line))
+            }
+            _ => accepts(&input),
+        };
+        assert_eq!(expected.violations.is_empty(), is_valid, "{case}: {:?}", expected.violations.first());
+        verdicts.push(is_valid);
+    }
+    assert!(verdicts.len() < 24 || (verdicts.contains(&true) && verdicts.contains(&false)));
+}
+
+fn other_ways(pair: &Pair, input: &[u8], mut options: Options, random: &mut Rng) -> Vec<(String, Report)> {
+    let mut file = tempfile::tempfile().unwrap();
+    file.write_all(input).unwrap();
+    let mut reports =
+        vec![("in pieces".into(), in_pieces(&pair.ours, input, &options, 200_000, random).unwrap())];
+    for threads in [2, 5] {
+        options.threads = threads;
+        file.rewind().unwrap();
+        let ways = [
+            ("slice", pair.ours.validate_slice(input, &options).unwrap()),
+            ("file", collected(|sink| pair.ours.validate_file(&file, &options, sink).unwrap())),
+            ("reader", collected(|sink| pair.ours.validate_reader(input, &options, sink).unwrap())),
+        ];
+        reports.extend(ways.map(|(source, report)| (format!("{source} with {threads} threads"), report)));
+    }
+    reports
+}
+
+fn collected(
+    validate: impl FnOnce(&mut (dyn FnMut(Violation) -> ControlFlow<()> + Send)) -> Summary,
+) -> Report {
+    let mut report = Report::default();
+    report.summary = validate(&mut |violation| {
+        report.violations.push(violation);
+        ControlFlow::Continue(())
+    });
+    report
+}
+
+/// A random schema that both accepts and rejects, with texts of each kind.
+struct Item {
+    schema: Value,
+    valid: Vec<String>,
+    invalid: Vec<String>,
+}
+
+impl Item {
+    fn new(random: &mut Rng) -> Self {
+        loop {
+            let schema = random_schema(random.u64(..));
+            let oracle = oracle(&schema).unwrap();
+            let documents =
+                Guide::new(&schema).unwrap().generator(random.u64(..)).survey(12, &mut Reach::default());
+            let texts =
+                documents.iter().map(|document| spell(document, random)).filter(|text| text.len() < 2000);
+            let (valid, invalid): (Vec<_>, Vec<_>) =
+                texts.partition(|text| oracle.is_valid(&text.parse().unwrap()));
+            if valid.len() >= 5 && !invalid.is_empty() {
+                return Self { schema, valid, invalid };
+            }
+        }
+    }
+}
+
+fn members(item: &Item, flaw: Flaw, random: &mut Rng) -> Vec<String> {
+    let mut members = Vec::new();
+    let mut size = 0;
+    while size < SIZE {
+        let is_invalid = match flaw {
+            Flaw::Few | Flaw::Syntax => random.u32(..6000) == 0,
+            Flaw::Many => random.u32(..40) == 0,
+            Flaw::None | Flaw::Repeat | Flaw::Count => false,
+        };
+        let value = random.choice(if is_invalid { &item.invalid } else { &item.valid }).unwrap();
+        // Now and then one string is long enough to cover a whole chunk.
+        let repeats = if random.u32(..60_000) == 0 { 50_000 } else { random.usize(..8) };
+        let decoy = Value::from(DECOYS[random.usize(..DECOYS.len())].repeat(repeats));
+        let member = format!(r#"{{"id":{},"value":{value},"decoy":{decoy}}}"#, members.len());
+        size += member.len();
+        members.push(member);
+    }
+    if flaw == Flaw::Repeat {
+        let last = members.len() - 1;
+        members[last - random.usize(..=last / 4)] = members[random.usize(..=last / 4)].clone();
+    }
+    members
+}
+
+fn lay_out(members: &[String], layout: Layout, random: &mut Rng) -> String {
+    let separator = [",", ",\n", " ,\r\n    "][random.usize(..3)];
+    match layout {
+        Layout::TopArray => format!("[{}]", members.join(separator)),
+        Layout::NestedArray => {
+            let (first, second) = members.split_at(random.usize(..members.len()));
+            format!(
+                r#"{{"a":{{"b":[[],[{}],[{}]],"c":1}},"d":2}}"#,
+                first.join(separator),
+                second.join(separator)
+            )
+        }
+        Layout::WideObject => {
+            let keyed: Vec<String> =
+                members.iter().enumerate().map(|(at, member)| format!("\"m{at}\":{member}")).collect();
+            format!("{{{}}}", keyed.join(separator))
+        }
+        Layout::Lines => members.join(["\n", "\r\n", "\n\n"][random.usize(..3)]),
+    }
+}
+
+/// A schema for `count` members, whose facts about the container need all of its parts joined.
+fn schema(item: &Item, layout: Layout, count: usize, random: &mut Rng) -> Value {
+    let moved = item.schema.to_string().replace(r##""$ref":"#"##, r##""$ref":"#/definitions/item"##);
+    let mut item: Value = moved.parse().unwrap();
+    let draft = item.as_object_mut().unwrap().remove("$schema");
+    let member = json!({"required": ["id"], "properties": {"value": {"$ref": "#/definitions/item"}}});
+    let mut list = json!({"type": "array", "items": member, "uniqueItems": random.u8(..4) > 0});
+    let mut schema = match layout {
+        Layout::TopArray => {
+            (list["minItems"], list["maxItems"]) = (count.into(), count.into());
+            list["contains"] = json!({"properties": {"id": {"enum": [count / 2, count / 3]}}});
+            list["minContains"] = 2.into();
+            list
+        }
+        Layout::NestedArray => {
+            let inner = json!({"required": ["b", "c"], "properties": {"b": {"items": list, "minItems": 3}}});
+            json!({"required": ["a", "d"], "properties": {"a": inner}})
+        }
+        Layout::WideObject => {
+            let required = [0, count / 2, count - 1].map(|at| format!("m{at}"));
+            let limit = ["minProperties", "maxProperties", "x-no-limit"][random.usize(..3)];
+            json!({"required": required, limit: count, "patternProperties": {"^m": member}, "additionalProperties": false})
+        }
+        Layout::Lines => member,
+    };
+    if random.u8(..3) == 0 {
+        schema = json!({"oneOf": [schema, {"items": {"required": ["other"]}, "required": ["other"]}]});
+    }
+    (schema["$schema"], schema["definitions"]) = (draft.unwrap(), json!({"item": item}));
+    schema
+}

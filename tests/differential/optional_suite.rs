@@ -1,0 +1,93 @@
+//! The optional tests of the JSON Schema Test Suite: big numbers, ECMA-262 patterns, asserted
+//! formats and the rest.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use roca_json_learn::{Draft, Formats, Options, learn_text};
+use roca_json_validate::Validator;
+use serde_json::{Deserializer, Value};
+
+use crate::shared_data;
+
+const DRAFTS: [(&str, Draft); 5] = [
+    ("draft4", Draft::Draft4),
+    ("draft6", Draft::Draft6),
+    ("draft7", Draft::Draft7),
+    ("draft2019-09", Draft::Draft201909),
+    ("draft2020-12", Draft::Draft202012),
+];
+
+#[test]
+#[ignore = "reads ../shared"]
+fn optional_tests_pass() {
+    let suite = shared_data().join("test-suite");
+    let mut outcomes = Vec::new();
+    for (folder, draft) in DRAFTS {
+        for (subfolder, formats) in [("optional", Formats::Auto), ("optional/format", Formats::Assert)] {
+            let mut options = Options::default();
+            (options.draft, options.formats) = (Some(draft), formats);
+            // A name for a folder, which is never contacted.
+            options.resolve = vec![("http://localhost:1234/".into(), suite.join("remotes"))];
+            for path in files(&suite.join("tests").join(folder).join(subfolder)) {
+                let name = format!("{folder}/{subfolder}/{}", path.file_name().unwrap().display());
+                for group in parts(&fs::read_to_string(&path).unwrap()) {
+                    run_group(&name, group, &options, &mut outcomes);
+                }
+            }
+        }
+    }
+
+    let differences: Vec<&String> = outcomes.iter().flatten().collect();
+    println!("{} of {} optional tests pass", outcomes.len() - differences.len(), outcomes.len());
+    assert!(!outcomes.is_empty() && differences.is_empty(), "{differences:#?}");
+}
+
+/// Adds, for each test, what went wrong if anything did.
+fn run_group(file: &str, group: &str, options: &Options, outcomes: &mut Vec<Option<String>>) {
+    let validator = learn_text(member(group, "schema"), options).map(Validator::new);
+    for test in parts(member(group, "tests")) {
+        let verdict = match &validator {
+            Ok(validator) => {
+                validator.is_valid(member(test, "data").as_bytes()).map_err(|error| error.to_string())
+            }
+            Err(error) => Err(error.to_string()),
+        };
+        let name = format!("{file}: {}: {}", member(group, "description"), member(test, "description"));
+        let is_right = verdict == Ok(member(test, "valid") == "true");
+        outcomes.push((!is_right).then(|| format!("{name}: {verdict:?}").replace('"', "")));
+    }
+}
+
+fn files(folder: &Path) -> Vec<PathBuf> {
+    let mut files: Vec<PathBuf> = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
+    files.retain(|path| path.is_file());
+    files.sort();
+    files
+}
+
+/// The text of an array's items, or of an object's keys and values in turn. Reading them as values
+/// would round the very numbers that are being tested.
+fn parts(container: &str) -> Vec<&str> {
+    let mut rest = &container.trim()[1..];
+    let mut parts = Vec::new();
+    loop {
+        rest = rest.trim_start_matches([' ', '\t', '\r', '\n', ',', ':']);
+        if rest.starts_with([']', '}']) {
+            return parts;
+        }
+        let mut values = Deserializer::from_str(rest).into_iter::<Value>();
+        values.next().unwrap().unwrap();
+        let part;
+        (part, rest) = rest.split_at(values.byte_offset());
+        parts.push(part);
+    }
+}
+
+fn member<'t>(object: &'t str, key: &str) -> &'t str {
+    let parts = parts(object);
+    parts
+        .chunks(2)
+        .find(|pair| pair[0].trim_matches('"') == key)
+        .unwrap_or_else(|| panic!("no {key} in {object}"))[1]
+}
