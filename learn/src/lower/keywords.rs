@@ -13,6 +13,9 @@ use super::literal::Literals;
 use super::walk::{Scope, Walk};
 use crate::Error;
 
+/// Dividing takes time quadratic in them.
+const MAX_DIVISOR_DIGITS: usize = 1000;
+
 /// The keywords of one schema object, on their way to becoming rules.
 pub(super) struct Keywords<'w, 'r> {
     walk: &'w mut Walk<'r>,
@@ -34,7 +37,7 @@ impl<'w, 'r> Keywords<'w, 'r> {
         }
         if self.scope.has(&Vocabulary::Validation) {
             self.types_and_constants();
-            self.numbers();
+            self.numbers()?;
             self.sizes();
             self.required();
             if let Some(Value::String(pattern)) = self.get("pattern") {
@@ -78,7 +81,7 @@ impl<'w, 'r> Keywords<'w, 'r> {
         }
     }
 
-    fn numbers(&mut self) {
+    fn numbers(&mut self) -> Result<(), Error> {
         type Bound = fn(String, bool) -> Check;
         let minimum: Bound = |limit, exclusive| Check::Minimum { limit, exclusive };
         let maximum: Bound = |limit, exclusive| Check::Maximum { limit, exclusive };
@@ -94,8 +97,12 @@ impl<'w, 'r> Keywords<'w, 'r> {
             }
         }
         if let Some(divisor) = self.number("multipleOf") {
+            if divisor.len() > MAX_DIVISOR_DIGITS {
+                return Err(Error::TooComplex(format!("a multipleOf has over {MAX_DIVISOR_DIGITS} digits")));
+            }
             self.push("multipleOf", Check::MultipleOf(divisor));
         }
+        Ok(())
     }
 
     fn sizes(&mut self) {
@@ -297,7 +304,9 @@ impl<'w, 'r> Keywords<'w, 'r> {
     fn references(&mut self) -> Result<(), Error> {
         let (resolver, draft) = (&self.scope.resolver, self.scope.draft);
         for keyword in ["$ref", "$dynamicRef", "$recursiveRef"] {
-            let reference = self.get(keyword).and_then(Value::as_str).filter(|text| !text.is_empty());
+            // The empty reference is the resource itself (RFC 3986), though `jsonschema` skips it.
+            let reference = self.get(keyword).and_then(Value::as_str);
+            let reference = reference.map(|text| if text.is_empty() { "#" } else { text });
             let target = match (keyword, reference) {
                 ("$ref", Some(text)) => resolver.lookup(text)?,
                 ("$dynamicRef", Some(text)) if draft >= Draft::Draft202012 => {
@@ -310,7 +319,7 @@ impl<'w, 'r> Keywords<'w, 'r> {
             };
             self.walk.has_dynamic_references |= keyword != "$ref";
             if !std::ptr::eq(target.contents(), self.schema) {
-                let node = self.walk.target(target)?;
+                let node = self.walk.target(target, self.scope)?;
                 self.push(keyword, Check::All(node));
             }
         }

@@ -10,6 +10,9 @@ use crate::Error;
 /// Cutting units puts at most one node of its own between any two.
 const MAX_DEPTH: usize = MAX_IN_PLACE_DEPTH / 2 - 2;
 
+/// `jsonschema` follows every way through a loop, and ways can double at each step.
+const MAX_WAYS: usize = 100_000;
+
 const REASON: &str = "its references loop without reading any input";
 
 #[derive(Clone, Copy)]
@@ -21,7 +24,11 @@ enum Visit {
 
 /// Delegates a node of every loop.
 pub(super) fn break_loops(graph: &mut Graph) -> Result<Vec<Refusal>, Error> {
-    let looping = find_loops(graph)?;
+    let (looping, mut room) = (find_loops(graph)?, MAX_WAYS);
+    if let Some(&node) = looping.iter().find(|&&node| follow(graph, &mut vec![node], &mut room).is_none()) {
+        let place = graph.location(node);
+        return Err(Error::TooComplex(format!("at {place} {REASON}, in too many ways to follow")));
+    }
     looping.iter().for_each(|&node| delegate(graph, node, REASON));
     Ok(looping.into_iter().map(|node| (node, REASON)).collect())
 }
@@ -29,6 +36,20 @@ pub(super) fn break_loops(graph: &mut Graph) -> Result<Vec<Refusal>, Error> {
 /// Refuses a graph in which too many subschemas apply to one value through one another.
 pub(super) fn check_depth(graph: &Graph) -> Result<(), Error> {
     find_loops(graph).map(drop)
+}
+
+/// Follows every way on from the end of `path` until it meets itself, unless `room` runs out.
+fn follow(graph: &Graph, path: &mut Vec<NodeId>, room: &mut usize) -> Option<()> {
+    let last = *path.last().filter(|_| path.len() <= MAX_DEPTH)?;
+    for &inner in graph.rules(last).flat_map(|(_, check)| check.in_place()) {
+        *room = room.checked_sub(1)?;
+        if !path.contains(&inner) {
+            path.push(inner);
+            follow(graph, path, room)?;
+            path.pop();
+        }
+    }
+    Some(())
 }
 
 fn find_loops(graph: &Graph) -> Result<Vec<NodeId>, Error> {
@@ -41,6 +62,8 @@ fn find_loops(graph: &Graph) -> Result<Vec<NodeId>, Error> {
             ))
         })?;
     }
+    looping.sort_unstable();
+    looping.dedup();
     Ok(looping)
 }
 

@@ -10,12 +10,15 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use roca_json_model::graph::{Check, Graph, Keys, NodeId, PatternId, Rule, Span};
 use roca_json_model::syntax::Container;
+use rustc_hash::FxHashMap;
 use serde_json::json;
 
 use super::{Refusal, delegate};
 
-/// How many ways through the applicators are followed from one keyword.
-const MAX_SOURCES: usize = 4096;
+/// The steps that all these keywords of a schema may take together. Those left over are delegated.
+const MAX_STEPS: usize = 20_000_000;
+/// The steps that a node or a rule counts for, since it takes memory and has to be cut into units.
+const RULE: usize = 64;
 /// Patterns and `contains` in branches may overlap, so each subset of them is a class.
 const MAX_OVERLAPPING: usize = 8;
 
@@ -35,18 +38,27 @@ pub(super) struct Annotations {
 struct Source {
     conditions: Vec<Check>,
     everything: bool,
-    names: Vec<String>,
+    names: BTreeSet<String>,
     patterns: Vec<PatternId>,
     prefix: u64,
     contains: Option<NodeId>,
 }
 
+/// The steps that are left.
+struct Budget(usize);
+
+impl Budget {
+    fn spend(&mut self, steps: usize) -> Option<()> {
+        let left = self.0.checked_sub(steps);
+        self.0 = left.unwrap_or(0);
+        left.map(drop)
+    }
+}
+
 pub(super) fn rewrite(graph: &mut Graph, annotations: &Annotations) -> Vec<Refusal> {
-    // All sources are found before any rule is added, since the added ones evaluate nothing new.
-    let found: Vec<_> = annotations.unevaluated.keys().map(|&at| sources(graph, annotations, at)).collect();
-    let mut refused = Vec::new();
-    for ((&(node, container), &rest), sources) in annotations.unevaluated.iter().zip(found) {
-        let checks = sources.and_then(|sources| {
+    let (mut budget, mut rewritten, mut refused) = (Budget(MAX_STEPS), Vec::new(), Vec::new());
+    for (&(node, container), &rest) in &annotations.unevaluated {
+        let checks = sources(graph, annotations, (node, container), &mut budget).and_then(|sources| {
             let (always, sometimes): (Vec<_>, _) =
                 sources.into_iter().partition(|it| it.conditions.is_empty());
             if always.iter().any(|source| source.everything) {
@@ -54,15 +66,19 @@ pub(super) fn rewrite(graph: &mut Graph, annotations: &Annotations) -> Vec<Refus
             }
             let mut rewrite = Rewrite::new(graph, node, container, rest, sometimes);
             match container {
-                Container::Object => rewrite.members(&always),
-                Container::Array => rewrite.items(&always),
+                Container::Object => rewrite.members(&always, &mut budget),
+                Container::Array => rewrite.items(&always, &mut budget),
             }
         });
-        let rule = |check| Rule { keyword: keyword(container).to_owned(), check };
         match checks {
-            Some(checks) => graph.nodes[node.index()].rules.extend(checks.into_iter().map(rule)),
+            Some(checks) => rewritten.push((node, keyword(container), checks)),
             None => refused.push((node, REASON)),
         }
+    }
+    // Only now, since these rules evaluate nothing new and must not be taken for sources.
+    for (node, keyword, checks) in rewritten {
+        let rules = checks.into_iter().map(|check| Rule { keyword: keyword.to_owned(), check });
+        graph.nodes[node.index()].rules.extend(rules);
     }
     refused.iter().for_each(|&(node, reason)| delegate(graph, node, reason));
     refused
@@ -76,22 +92,81 @@ fn keyword(container: Container) -> &'static str {
 }
 
 /// The subschemas whose annotations reach `start`, unless there are too many or one is delegated.
+///
+/// One that is reached in several ways counts where any of them does. So it is looked at once, after
+/// all that lead to it.
 fn sources(
-    graph: &Graph,
+    graph: &mut Graph,
     annotations: &Annotations,
     (start, container): (NodeId, Container),
+    budget: &mut Budget,
 ) -> Option<Vec<Source>> {
-    let (mut sources, mut waiting) = (Vec::new(), vec![(start, Vec::new())]);
-    while let Some((node, conditions)) = waiting.pop() {
-        let mut source = Source { contains: annotations.contains.get(&node).copied(), ..Source::default() };
-        source.everything = node != start && annotations.unevaluated.contains_key(&(node, container));
-        let mut follow =
-            |node, condition| waiting.push((node, conditions.iter().cloned().chain(condition).collect()));
+    let (mut arrivals, mut waiting) = (FxHashMap::<NodeId, usize>::default(), vec![start]);
+    while let Some(node) = waiting.pop() {
+        budget.spend(1 + graph[node].rules.len())?;
+        for (inner, _) in passages(graph, node) {
+            budget.spend(1)?;
+            if *arrivals.entry(inner).and_modify(|count| *count += 1).or_insert(1) == 1 {
+                waiting.push(inner);
+            }
+        }
+    }
+
+    let (mut sources, mut ways) = (Vec::new(), FxHashMap::<NodeId, Vec<Vec<Check>>>::default());
+    waiting.push(start);
+    while let Some(node) = waiting.pop() {
+        let here = ways.remove(&node).unwrap_or_default();
+        let conditions = if here.len() <= 1 || here.iter().any(Vec::is_empty) {
+            here.into_iter().min_by_key(Vec::len).unwrap_or_default()
+        } else {
+            let each = here.into_iter().map(|way| graph.add(start, keyword(container), way)).collect();
+            vec![Check::All(graph.add(start, keyword(container), [Check::Any(each)]))]
+        };
+        for (inner, condition) in passages(graph, node) {
+            let way: Vec<Check> = conditions.iter().cloned().chain(condition).collect();
+            budget.spend(RULE * way.len())?;
+            let known = ways.entry(inner).or_default();
+            known.push(way);
+            waiting.extend((known.len() == arrivals[&inner]).then_some(inner));
+        }
+        let mut source = Source { conditions, ..Source::of(graph, node, container)? };
+        source.contains = annotations.contains.get(&node).copied();
+        source.everything |= node != start && annotations.unevaluated.contains_key(&(node, container));
+        sources.push(source);
+    }
+    Some(sources)
+}
+
+/// The subschemas that pass their annotations to `node`, each with the condition on which it does.
+fn passages(graph: &Graph, node: NodeId) -> Vec<(NodeId, Option<Check>)> {
+    let mut passages = Vec::new();
+    for (_, check) in graph.rules(node) {
+        match check {
+            // A subschema that must hold needs no condition: where it fails, so does `node`.
+            Check::All(inner) => passages.push((*inner, None)),
+            Check::Any(branches) | Check::One(branches) => {
+                passages.extend(branches.iter().map(|&branch| (branch, Some(Check::All(branch)))));
+            }
+            &Check::If([condition, then, otherwise]) => passages.extend([
+                (condition, Some(Check::All(condition))),
+                (then, Some(Check::All(condition))),
+                (otherwise, Some(Check::Not(condition))),
+            ]),
+            _ => {}
+        }
+    }
+    passages
+}
+
+impl Source {
+    /// What the rules of `node` itself evaluate, unless it is delegated.
+    fn of(graph: &Graph, node: NodeId, container: Container) -> Option<Self> {
+        let mut source = Self::default();
         for (_, check) in graph.rules(node) {
             match (check, container) {
                 (Check::Delegated { .. }, _) => return None,
                 (Check::Members { keys: Keys::Name(name), .. }, Container::Object) => {
-                    source.names.push(name.clone())
+                    source.names.insert(name.clone());
                 }
                 (Check::Members { keys: Keys::Class { matching, .. }, .. }, Container::Object) => {
                     source.everything |= matching.is_empty();
@@ -101,25 +176,11 @@ fn sources(
                     source.everything |= positions.max == u64::MAX;
                     source.prefix = source.prefix.max(positions.horizon());
                 }
-                // A subschema that must hold needs no condition: where it fails, so does `start`.
-                (Check::All(inner), _) => follow(*inner, None),
-                (Check::Any(branches) | Check::One(branches), _) => {
-                    branches.iter().for_each(|&branch| follow(branch, Some(Check::All(branch))));
-                }
-                (&Check::If([condition, then, otherwise]), _) => {
-                    follow(condition, Some(Check::All(condition)));
-                    follow(then, Some(Check::All(condition)));
-                    follow(otherwise, Some(Check::Not(condition)));
-                }
                 _ => {}
             }
         }
-        sources.push(Source { conditions, ..source });
-        if sources.len() > MAX_SOURCES {
-            return None;
-        }
+        Some(source)
     }
-    Some(sources)
 }
 
 struct Rewrite<'g> {
@@ -148,13 +209,17 @@ impl<'g> Rewrite<'g> {
         Self { graph, node, keyword, rest, sources }
     }
 
-    fn members(&mut self, always: &[Source]) -> Option<Vec<Check>> {
+    fn members(&mut self, always: &[Source], budget: &mut Budget) -> Option<Vec<Check>> {
         let sure_names: BTreeSet<&String> = always.iter().flat_map(|source| &source.names).collect();
         let sure_patterns: BTreeSet<PatternId> = always.iter().flat_map(|it| &it.patterns).copied().collect();
         let conditional = || self.sources.iter().map(|(source, _)| source);
         let names: BTreeSet<&String> = conditional().flat_map(|source| &source.names).collect();
         let patterns: BTreeSet<PatternId> = conditional().flat_map(|it| &it.patterns).copied().collect();
         let patterns = Vec::from_iter(&patterns - &sure_patterns);
+
+        let (overlaps, all_patterns) = (subsets(&patterns)?, patterns.len() + sure_patterns.len());
+        budget.spend((names.len() + overlaps.len()) * (RULE + self.sources.len() + all_patterns))?;
+        budget.spend(overlaps.len() * (names.len() + sure_names.len()) + RULE * all_patterns)?;
 
         let compile = |&pattern: &PatternId| {
             let schema = json!({ "pattern": self.graph.patterns[pattern.index()] });
@@ -179,7 +244,7 @@ impl<'g> Rewrite<'g> {
             }
         }
         let except: Vec<String> = (&names | &sure_names).into_iter().cloned().collect();
-        for matching in subsets(&patterns)? {
+        for matching in overlaps {
             let others = patterns.iter().filter(|pattern| !matching.contains(pattern));
             let avoiding = others.chain(&sure_patterns).copied().collect();
             classify(
@@ -191,7 +256,7 @@ impl<'g> Rewrite<'g> {
         Some(classes.into_iter().flat_map(|(excuses, checks)| self.unless(excuses, checks)).collect())
     }
 
-    fn items(&mut self, always: &[Source]) -> Option<Vec<Check>> {
+    fn items(&mut self, always: &[Source], budget: &mut Budget) -> Option<Vec<Check>> {
         let first = always.iter().map(|source| source.prefix).max().unwrap_or(0);
         let starts: BTreeSet<u64> =
             self.sources.iter().map(|(it, _)| it.prefix.max(first)).chain([first]).collect();
@@ -199,6 +264,9 @@ impl<'g> Rewrite<'g> {
             always.iter().filter_map(|source| source.contains).chain([self.rest]).collect();
         let unsure: Vec<_> =
             self.sources.iter().filter_map(|(it, excuse)| Some((it.contains?, *excuse))).collect();
+
+        let overlaps = subsets(&unsure)?;
+        budget.spend(starts.len() * (self.sources.len() + overlaps.len() * (4 * RULE + sure.len())))?;
 
         let mut checks = Vec::new();
         for &min in &starts {
@@ -209,9 +277,9 @@ impl<'g> Rewrite<'g> {
                 Check::Items { positions: Span { min, max }, value }
             };
             let mut excuses = self.excuses(|source| source.prefix > min);
-            for subset in subsets(&unsure)?.into_iter().skip(1) {
+            for subset in &overlaps[1..] {
                 let mut excuse: Vec<Check> = subset.iter().map(|&(_, holds)| Check::All(holds)).collect();
-                excuse.push(covered(self, &subset));
+                excuse.push(covered(self, subset));
                 excuses.push(self.add(excuse));
             }
             let otherwise = vec![covered(self, &[])];

@@ -4,11 +4,12 @@
 //! through which resource on that way first declared each dynamic anchor. A subschema gets one node
 //! for each such binding, and inside a node every reference is static.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::ptr;
 use std::rc::Rc;
+use std::sync::Arc;
 
-use referencing::{Draft, Resolved, Resolver, Vocabulary, VocabularySet};
+use referencing::{Draft, Resolved, Resolver, Uri, Vocabulary, VocabularySet};
 use roca_json_model::Formats;
 use roca_json_model::graph::{Check, Graph, Node, NodeId, PatternId, Rule};
 use rustc_hash::FxHashMap;
@@ -20,6 +21,8 @@ use super::unevaluated::Annotations;
 use crate::Error;
 
 const MAX_NODES: usize = 500_000;
+/// How many bindings all the nodes together may have.
+const MAX_BINDINGS: usize = 1_000_000;
 
 /// What a subschema's keywords mean where it stands.
 #[derive(Clone)]
@@ -27,37 +30,42 @@ pub(super) struct Scope<'r> {
     pub(super) resolver: Resolver<'r>,
     pub(super) draft: Draft,
     pub(super) vocabularies: Rc<VocabularySet>,
+    bindings: Rc<Bindings<'r>>,
 }
 
+/// Each dynamic anchor in scope with the outermost resource that declares it. The anchor of
+/// `$recursiveRef` has the empty name.
+type Bindings<'r> = BTreeMap<&'r str, Arc<Uri<String>>>;
+
 impl<'r> Scope<'r> {
-    fn new(resolver: Resolver<'r>, draft: Draft, schema: &Value) -> Self {
-        Self { vocabularies: Rc::new(resolver.find_vocabularies(draft, schema)), resolver, draft }
+    fn new(resolver: Resolver<'r>, draft: Draft, schema: &Value, outer: Option<&Self>) -> Self {
+        let vocabularies = Rc::new(resolver.find_vocabularies(draft, schema));
+        Self { bindings: bindings(&resolver, outer), vocabularies, resolver, draft }
     }
 
     pub(super) fn has(&self, vocabulary: &Vocabulary) -> bool {
         self.draft < Draft::Draft201909 || self.vocabularies.contains(vocabulary)
     }
-
-    /// Each dynamic anchor in scope with the outermost resource that declares it. The anchor of
-    /// `$recursiveRef` has the empty name.
-    fn bindings(&self) -> Bindings<'r> {
-        let (base, outer) = (self.resolver.base_uri(), self.resolver.dynamic_scope());
-        let mut bindings = std::collections::BTreeMap::new();
-        for uri in std::iter::once(&*base).chain(&outer) {
-            let mut bind = |name| drop(bindings.insert(name, uri.as_str().to_owned()));
-            self.resolver.for_each_dynamic_anchor(uri, &mut bind);
-            let resource = self.resolver.lookup(uri.as_str());
-            if resource
-                .is_ok_and(|resource| resource.contents().get("$recursiveAnchor") == Some(&true.into()))
-            {
-                bind("");
-            }
-        }
-        bindings.into_iter().collect()
-    }
 }
 
-type Bindings<'r> = Vec<(&'r str, String)>;
+/// The bindings of `outer`, and those that the resource of `resolver` is the first to make.
+fn bindings<'r>(resolver: &Resolver<'r>, outer: Option<&Scope<'r>>) -> Rc<Bindings<'r>> {
+    let mut bindings = outer.map(|outer| outer.bindings.clone()).unwrap_or_default();
+    let base = resolver.base_uri();
+    if outer.is_some_and(|outer| outer.resolver.base_uri() == base) {
+        return bindings;
+    }
+    let mut bind = |name| {
+        if !bindings.contains_key(name) {
+            Rc::make_mut(&mut bindings).insert(name, base.clone());
+        }
+    };
+    resolver.for_each_dynamic_anchor(&base, &mut bind);
+    if resolver.lookup("#").is_ok_and(|root| root.contents().get("$recursiveAnchor") == Some(&true.into())) {
+        bind("");
+    }
+    bindings
+}
 
 pub(super) struct Walk<'r> {
     pub(super) graph: Graph,
@@ -65,7 +73,7 @@ pub(super) struct Walk<'r> {
     pub(super) formats: Formats,
     pub(super) annotations: Annotations,
     pub(super) has_dynamic_references: bool,
-    nodes: FxHashMap<(*const Value, Bindings<'r>), NodeId>,
+    nodes: FxHashMap<(*const Value, Rc<Bindings<'r>>), NodeId>,
     patterns: FxHashMap<&'r str, PatternId>,
     waiting: VecDeque<(NodeId, &'r Value, Scope<'r>)>,
 }
@@ -91,10 +99,15 @@ impl<'r> Walk<'r> {
         resolver: &Resolver<'r>,
     ) -> Result<Self, Error> {
         let resolver = resolver.in_subresource(draft.create_resource_ref(root))?;
-        self.node(root, Scope::new(resolver, draft, root));
+        self.node(root, Scope::new(resolver, draft, root, None));
+        let mut bindings = 0;
         while let Some((node, schema, scope)) = self.waiting.pop_front() {
             if self.graph.nodes.len() > MAX_NODES {
                 return Err(Error::TooComplex(format!("it unfolds into more than {MAX_NODES} subschemas")));
+            }
+            bindings += scope.bindings.len();
+            if bindings > MAX_BINDINGS {
+                return Err(Error::TooComplex("its dynamic anchors combine in too many ways".to_owned()));
             }
             self.graph.nodes[node.index()].rules = match schema {
                 Value::Object(_) => Keywords::new(&mut self, node, schema, &scope).rules()?,
@@ -111,21 +124,21 @@ impl<'r> Walk<'r> {
         let draft = outer.draft.detect(schema);
         let resolver = outer.resolver.descend_into(draft.create_resource_ref(schema))?;
         let scope = if draft == outer.draft {
-            Scope { resolver, ..outer.clone() }
+            Scope { bindings: bindings(&resolver, Some(outer)), resolver, ..outer.clone() }
         } else {
-            Scope::new(resolver, draft, schema)
+            Scope::new(resolver, draft, schema, Some(outer))
         };
         Ok(self.node(schema, scope))
     }
 
     /// The node of a reference's target.
-    pub(super) fn target(&mut self, target: Resolved<'r>) -> Result<NodeId, Error> {
+    pub(super) fn target(&mut self, target: Resolved<'r>, from: &Scope<'r>) -> Result<NodeId, Error> {
         let (schema, resolver, draft) = target.into_inner();
         if self.documents.location(schema).is_none() {
             // One of the meta-schemas, which come with the registry.
             self.documents.add(resolver.base_uri().as_str(), resolver.lookup("#")?.contents());
         }
-        Ok(self.node(schema, Scope::new(resolver, draft, schema)))
+        Ok(self.node(schema, Scope::new(resolver, draft, schema, Some(from))))
     }
 
     pub(super) fn pattern(&mut self, source: &'r str) -> PatternId {
@@ -136,7 +149,7 @@ impl<'r> Walk<'r> {
     }
 
     fn node(&mut self, schema: &'r Value, scope: Scope<'r>) -> NodeId {
-        *self.nodes.entry((ptr::from_ref(schema), scope.bindings())).or_insert_with(|| {
+        *self.nodes.entry((ptr::from_ref(schema), scope.bindings.clone())).or_insert_with(|| {
             let node = NodeId::new(self.graph.nodes.len());
             let (document, pointer) = self.documents.location(schema).cloned().unwrap_or_default();
             self.graph.nodes.push(Node { document, pointer, rules: Vec::new() });

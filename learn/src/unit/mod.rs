@@ -13,6 +13,7 @@ use roca_json_model::alphabet::Place;
 use roca_json_model::alphabet::{PlaceId, UNCONDITIONAL};
 use roca_json_model::graph::{Check, Graph, Keys, NodeId, RuleId};
 use roca_json_model::syntax::Container;
+use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
 
 use place::Planner;
@@ -20,6 +21,10 @@ pub(crate) use shape::{Applicator, Formula, Meaning, PlaceShape, Role, Shape};
 
 const MAX_PLACES: usize = 5;
 const MAX_SYMBOLS: usize = 56;
+/// How many rules of one place may stay inside the unit. Each is compared with all the others.
+const MAX_NESTED: usize = 16;
+/// What learning one more shape counts for in the planner's budget. Past that budget, shapes are few.
+const STEPS_A_SHAPE: usize = 5_000;
 
 /// A unit before it is learned: its rules, and what is left of it without them.
 #[derive(Default)]
@@ -42,9 +47,11 @@ pub(crate) fn cut(graph: &mut Graph) -> Vec<Plan> {
 
     let mut planner = Planner::new(graph);
     let (mut plans, mut waiting) = (BTreeMap::new(), vec![Graph::ROOT]);
+    let mut shapes = FxHashSet::default();
     while let Some(node) = waiting.pop() {
         plans.entry(node).or_insert_with(|| {
             let plan = Plan::grow(node, &mut planner, &mentions);
+            planner.steps += STEPS_A_SHAPE * usize::from(shapes.insert(plan.shape.clone()));
             waiting.extend(plan.callees(planner.graph).filter(|&node| !planner.graph.is_local(node)));
             plan
         });
@@ -57,7 +64,7 @@ impl Plan {
         let mut plan = Self::default();
         plan.push(planner.plan(node, 0), None);
         let mut next = 0;
-        while let Some(place) = plan.places.get(next) {
+        while let Some(place) = plan.places.get(next).filter(|_| planner.has_budget()) {
             let at = PlaceId::new(next);
             for rule in place.clauses[0].clone() {
                 let Some((container, value)) = plan.nestable(planner.graph, at, rule) else { continue };
@@ -103,7 +110,8 @@ impl Plan {
         let (place, shape) = (&self.places[at.index()], &self.shape.places[at.index()]);
         let has_nothing_to_remember = place.symbols.of(container).member.varying == UNCONDITIONAL;
         // The automaton reads a value once, so it can do so for only one rule.
-        let is_alone = place.nested.iter().all(|&(other, _)| are_disjoint(&graph[rule], &graph[other]));
+        let is_alone = place.nested.len() < MAX_NESTED
+            && place.nested.iter().all(|&(other, _)| are_disjoint(&graph[rule], &graph[other]));
         (has_nothing_to_remember && is_alone && shape.admits(container) && !graph.is_local(value))
             .then_some((container, value))
     }
@@ -128,7 +136,7 @@ fn are_disjoint(left: &Check, right: &Check) -> bool {
         (Check::Members { keys: left, .. }, Check::Members { keys: right, .. }) => match (left, right) {
             (Keys::Name(left), Keys::Name(right)) => left != right,
             (Keys::Name(name), Keys::Class { except, .. })
-            | (Keys::Class { except, .. }, Keys::Name(name)) => except.contains(name),
+            | (Keys::Class { except, .. }, Keys::Name(name)) => except.binary_search(name).is_ok(),
             (Keys::Class { .. }, Keys::Class { .. }) => false,
         },
         (Check::Items { .. }, Check::Items { .. }) => false,

@@ -6,6 +6,9 @@
 //! 1. whole, with the rules of its branches as clauses of this place;
 //! 2. with its branches as units that run side by side, and only their verdicts as clauses;
 //! 3. as a unit of its own, whose verdict is one more unconditional rule.
+//!
+//! Taking on a subschema copies its rules, so a large one with many users costs their product. Once a
+//! budget is spent, a place takes on only its own node's rules, and the rest of the work is linear.
 
 use roca_json_model::alphabet::{Clauses, Place};
 use roca_json_model::graph::{Check, Graph, NodeId, RuleId};
@@ -17,6 +20,8 @@ const MAX_CLAUSES: usize = 6;
 const MAX_SYMBOLS: usize = 32;
 /// Bounds the work on one applicator even where its branches have no rules to count.
 const MAX_SUBSCHEMAS: usize = 24;
+/// How many rules may be looked at, over all places, before they stop taking on others.
+const MAX_STEPS: usize = 5_000_000;
 
 pub(super) struct Planner<'g> {
     pub(super) graph: &'g mut Graph,
@@ -24,20 +29,32 @@ pub(super) struct Planner<'g> {
     alone: FxHashMap<RuleId, NodeId>,
     clauses: Vec<Vec<RuleId>>,
     subschemas: usize,
+    pub(super) steps: usize,
 }
 
 impl<'g> Planner<'g> {
     pub(super) fn new(graph: &'g mut Graph) -> Self {
-        Self { graph, alone: FxHashMap::default(), clauses: Vec::new(), subschemas: 0 }
+        Self { graph, alone: FxHashMap::default(), clauses: Vec::new(), subschemas: 0, steps: 0 }
+    }
+
+    pub(super) fn has_budget(&self) -> bool {
+        self.steps < MAX_STEPS
     }
 
     /// The place for `node`, with its symbols numbered from `first`.
     pub(super) fn plan(&mut self, node: NodeId, first: usize) -> (Place, PlaceShape) {
-        let (rules, applicators) = conjunction(self.graph, node);
+        let (rules, applicators) = self.conjunction(node);
+        let is_alone = rules.is_empty() && applicators.len() == 1;
         self.clauses = vec![rules];
         let mut formula = Formula { clause: Some(0), applicators: Vec::new() };
         for rule in applicators {
-            match self.attempt(rule, Self::whole).or_else(|| self.attempt(rule, Self::side_by_side)) {
+            // An applicator may have no clause, and still lengthen every query.
+            let applicator = if is_alone || (self.has_budget() && formula.applicators.len() < MAX_CLAUSES) {
+                self.attempt(rule, Self::whole).or_else(|| self.attempt(rule, Self::side_by_side))
+            } else {
+                None
+            };
+            match applicator {
                 Some(applicator) => formula.applicators.push(applicator),
                 // The second way always fits an applicator that is alone, so this ends.
                 None => {
@@ -67,6 +84,7 @@ impl<'g> Planner<'g> {
         let (clauses, nodes) = (self.clauses.len(), self.graph.nodes.len());
         self.subschemas = 0;
         let applicator = way(self, rule).filter(|_| {
+            self.steps += self.clauses.iter().map(Vec::len).sum::<usize>();
             PlaceShape::new(self.graph, &self.clauses, Formula::default(), 0).end() <= MAX_SYMBOLS
         });
         if applicator.is_none() {
@@ -78,16 +96,17 @@ impl<'g> Planner<'g> {
 
     fn whole(&mut self, rule: RuleId) -> Option<Applicator> {
         let check = self.graph[rule].clone();
+        self.steps += check.in_place().len();
         let operands = check.in_place().iter().map(|&node| self.subschema(node)).collect::<Option<_>>()?;
         Applicator::new(&check, operands)
     }
 
     fn subschema(&mut self, node: NodeId) -> Option<Formula> {
         self.subschemas += 1;
-        if self.subschemas > MAX_SUBSCHEMAS {
+        if self.subschemas > MAX_SUBSCHEMAS || !self.has_budget() {
             return None;
         }
-        let (rules, applicators) = conjunction(self.graph, node);
+        let (rules, applicators) = self.conjunction(node);
         let formula = if rules.is_empty() { Formula::default() } else { self.clause(rules)? };
         let applicators = applicators.into_iter().map(|rule| self.whole(rule)).collect::<Option<_>>()?;
         Some(Formula { applicators, ..formula })
@@ -127,23 +146,28 @@ impl<'g> Planner<'g> {
             Formula { clause: Some(self.clauses.len() as u8 - 1), applicators: Vec::new() }
         })
     }
-}
 
-/// The rules that must all hold for `node`, through `allOf` and references: the plain ones, and the
-/// applicators that offer a choice.
-fn conjunction(graph: &Graph, node: NodeId) -> (Vec<RuleId>, Vec<RuleId>) {
-    let (mut plain, mut applicators) = (Vec::new(), Vec::new());
-    let (mut seen, mut waiting) = (FxHashSet::default(), vec![node]);
-    while let Some(node) = waiting.pop() {
-        for (rule, check) in graph.rules(node) {
-            match check {
-                Check::All(inner) | Check::Literal { node: inner, .. } => {
-                    waiting.extend(seen.insert(*inner).then_some(*inner));
+    /// The rules that must all hold for `node`, through `allOf` and references: the plain ones, and the
+    /// applicators that offer a choice.
+    fn conjunction(&mut self, node: NodeId) -> (Vec<RuleId>, Vec<RuleId>) {
+        let (mut plain, mut applicators) = (Vec::new(), Vec::new());
+        let (mut seen, mut waiting) = (FxHashSet::default(), vec![node]);
+        while let Some(node) = waiting.pop() {
+            self.steps += self.graph[node].rules.len();
+            for index in 0..self.graph[node].rules.len() as u32 {
+                let rule = RuleId { node, index };
+                match self.graph[rule] {
+                    Check::All(inner) | Check::Literal { node: inner, .. } if self.has_budget() => {
+                        waiting.extend(seen.insert(inner).then_some(inner));
+                    }
+                    Check::All(inner) | Check::Literal { node: inner, .. } => {
+                        plain.push(self.branches(rule, vec![inner], 1));
+                    }
+                    Check::Any(_) | Check::One(_) | Check::Not(_) | Check::If(_) => applicators.push(rule),
+                    _ => plain.push(rule),
                 }
-                Check::Any(_) | Check::One(_) | Check::Not(_) | Check::If(_) => applicators.push(rule),
-                _ => plain.push(rule),
             }
         }
+        (plain, applicators)
     }
-    (plain, applicators)
 }
