@@ -160,3 +160,24 @@ fn a_huge_divisor_is_refused() {
     let schema = format!(r#"{{"multipleOf": 0.{}}}"#, "7".repeat(100_000));
     assert_refused(roca_json::learn_text(&schema, &LearnOptions::default()), "multipleOf");
 }
+
+#[test]
+fn dynamic_scopes_that_double_at_each_step_are_refused() {
+    const STEPS: usize = 30;
+    let mut resources = Map::new();
+    for (step, side) in (0..STEPS).flat_map(|step| [(step, 0), (step, 1)]) {
+        let members = match step + 1 {
+            STEPS => numbered(STEPS, |n| json!({ "$dynamicRef": format!("urn:s:{n}:0#a{n}") })),
+            next => numbered(2, |side| json!({ "$ref": format!("urn:s:{next}:{side}") })),
+        };
+        let (id, anchor) = (format!("urn:s:{step}:{side}"), format!("a{step}"));
+        resources.insert(id.clone(), json!({ "$id": id, "$dynamicAnchor": anchor, "properties": members }));
+    }
+    assert_refused(learn(&json!({ "$ref": "urn:s:0:0", "$defs": resources })), "dynamic anchors");
+}
+
+#[test]
+fn a_long_key_above_many_subschemas_is_refused() {
+    let schema = json!({ "properties": { "k".repeat(200_000): { "anyOf": vec![json!({}); 50_000] } } });
+    assert_refused(learn(&schema), "paths to its subschemas");
+}

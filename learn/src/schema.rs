@@ -83,6 +83,7 @@ impl Schema {
         let document = root.parse().map_err(Error::Unreadable)?;
         let fetcher = Fetcher::new(options, reader, &document, path);
         let mut bundle = Bundle { sources: vec![root], draft: options.draft, formats: options.formats };
+        lower::rehearse(&bundle, &document, Fetcher::new(options, reader, &document, path))?;
         let builder = bundle.options(&document).with_base_uri(uri).with_retriever(fetcher.clone());
         let draft = builder.build(&document)?.draft();
         bundle.sources.extend(fetcher.sources());

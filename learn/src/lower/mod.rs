@@ -7,6 +7,7 @@ mod documents;
 mod keywords;
 mod literal;
 mod loops;
+mod rehearsal;
 mod simplify;
 mod unevaluated;
 mod walk;
@@ -16,6 +17,7 @@ use roca_json_model::bundle::Bundle;
 use roca_json_model::graph::{Check, Graph, Node, NodeId, Rule};
 
 use crate::Error;
+pub(crate) use rehearsal::rehearse;
 
 pub(crate) fn lower(bundle: &Bundle, draft: Draft) -> Result<Graph, Error> {
     let parsed = bundle.sources.iter().map(|source| source.parse().map_err(Error::Unreadable));
