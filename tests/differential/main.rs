@@ -73,3 +73,15 @@ fn every_keyword_decides_some_verdict() {
         unevaluatedItems unevaluatedProperties uniqueItems";
     assert_eq!(reach.decisive_keywords().collect::<Vec<_>>(), expected.split(' ').collect::<Vec<_>>());
 }
+
+#[test]
+fn minus_zero_is_the_integer_zero() {
+    for draft in ["http://json-schema.org/draft-04/schema#", "https://json-schema.org/draft/2020-12/schema"] {
+        let zero = serde_json::json!({"type": "integer", "minimum": 0, "enum": [0]});
+        let schema = serde_json::json!({"$schema": draft, "items": zero, "uniqueItems": true});
+        let model = roca_json_learn::learn(&schema, &Default::default()).unwrap();
+        let validator = roca_json_validate::Validator::new(model);
+        assert!(validator.is_valid(b"[-0]").unwrap());
+        assert!(!validator.is_valid(b"[-0, 0]").unwrap());
+    }
+}

@@ -39,6 +39,7 @@ fn real_schemas_get_the_verdicts_of_jsonschema() {
                 documents.extend([generator.mutated(&start), generator.mutated(&start), start]);
             }
         }
+        eprintln!("{name}: {} documents", documents.len());
         tally.compare(&name, &schema, &documents, seeds(0..1).start);
     }
     println!("{reach}");

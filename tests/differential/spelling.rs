@@ -109,7 +109,8 @@ impl Speller<'_> {
         self.text += &match self.random.u8(..5) {
             0 => format!("{sign}{whole}.{fraction}0"),
             1 => format!("{number}E+0"),
-            _ if significant.is_empty() => ["-0", "-0.0", "0e7"][self.random.usize(..3)].into(),
+            // Not a bare `-0`: the oracle's parser makes that a float, which draft 4 can tell.
+            _ if significant.is_empty() => ["-0e0", "-0.0", "0e7"][self.random.usize(..3)].into(),
             2 => format!("{sign}{significant}e{exponent}"),
             3 => format!("{sign}{significant}00e{}", exponent - 2),
             _ => format!("{sign}0.{significant}e{}", exponent + significant.len() as i64),
