@@ -73,6 +73,10 @@ impl DiscriminationTrees {
         self.completions.get(level).map_or(&[], Vec::as_slice)
     }
 
+    fn completion_count(&self) -> usize {
+        self.completions.iter().map(Vec::len).sum()
+    }
+
     fn suffix(&self, test: TestId) -> &[Letter] {
         match &self.tests[test] {
             Test::Inner { suffix, .. } => suffix,
@@ -272,7 +276,7 @@ impl GraphLearner for DiscriminationTrees {
         self.initial(oracle)?;
         // A new completion may revive edges that were passed already, so go round until none appears.
         loop {
-            let test_count = self.tests.len();
+            let completion_count = self.completion_count();
             let mut vertices = Vec::new();
             while let Some(&Access { node, .. }) = self.states.get(vertices.len()) {
                 let mut edges = Vec::new();
@@ -287,7 +291,7 @@ impl GraphLearner for DiscriminationTrees {
                     edges,
                 });
             }
-            if self.tests.len() == test_count {
+            if self.completion_count() == completion_count {
                 return Ok(BehaviourGraph::trim(Arc::clone(&oracle.alphabet), &vertices));
             }
         }
