@@ -7,7 +7,7 @@ use roca_json_model::Model;
 use roca_json_model::alphabet::{Place, PlaceId, Symbol, Unit};
 use roca_json_model::evaluate::Evaluator;
 use roca_json_model::graph::{Check, Graph, NodeId, RuleId};
-use roca_json_model::matchers::{Matchers, Undecided};
+use roca_json_model::matchers::{Matchers, Patterns, Undecided};
 use roca_json_model::syntax::Container;
 use roca_json_model::tree::{Tree, Value};
 use rustc_hash::FxHashSet;
@@ -26,7 +26,8 @@ pub(crate) fn words(
 ) -> Result<Vec<Vec<Vec<Symbol>>>, Error> {
     let mut words = vec![BTreeSet::new(); automata];
     if !corpus.is_empty() {
-        let matchers = Matchers::new(Arc::new(model.clone()), Matchers::DEFAULT_BACKTRACKS);
+        let patterns = Patterns::new(&model.program().graph, Patterns::DEFAULT_BACKTRACKS);
+        let matchers = Matchers::new(Arc::new(model.clone()), patterns);
         for (number, text) in (1..).zip(corpus) {
             let unreadable = |reason: String| Error::Corpus { number, reason };
             let tree = Tree::parse(text).map_err(|error| unreadable(error.locate(text).to_string()))?;

@@ -87,6 +87,7 @@ impl Schema {
         let builder = bundle.options(&document).with_base_uri(uri).with_retriever(fetcher.clone());
         let draft = builder.build(&document)?.draft();
         bundle.sources.extend(fetcher.sources());
+        bundle.sources.iter_mut().for_each(Source::compact);
         Ok(Self { bundle, draft, corpus: options.corpus.clone() })
     }
 }

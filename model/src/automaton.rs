@@ -1,4 +1,4 @@
-//! A learned ROCA as a model stores it: one flat table, apart from the learner's own types.
+//! A learned ROCA as a model stores it: one sorted list, apart from the learner's own types.
 
 use bincode::{Decode, Encode};
 
@@ -17,6 +17,9 @@ impl StateId {
         self != Self::BIN
     }
 }
+
+/// What a transition depends on: the state, whether the counter is zero, and the symbol.
+pub type Cell = (StateId, bool, Symbol);
 
 /// Where a symbol leads.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Encode, Decode)]
@@ -45,8 +48,8 @@ pub struct Automaton {
     pub initial: StateId,
     /// For each state, whether it is final.
     pub finals: Vec<bool>,
-    /// For each state and then each symbol, δ₌₀ and δ₍>₀₎.
-    pub transitions: Vec<[Transition; 2]>,
+    /// The transitions that do not lead to the bin, in order.
+    pub transitions: Vec<(Cell, Transition)>,
     /// How many membership queries learning it took.
     pub membership_queries: u64,
 }
@@ -54,11 +57,8 @@ pub struct Automaton {
 impl Automaton {
     /// The transition from `state` on `symbol`, given whether the counter is `zero`.
     pub fn step(&self, state: StateId, zero: bool, symbol: Symbol) -> Transition {
-        if !state.is_live() {
-            return Transition::REJECT;
-        }
-        let cell = usize::from(state.0) * usize::from(self.symbols) + usize::from(symbol.0);
-        self.transitions[cell][usize::from(!zero)]
+        let found = self.transitions.binary_search_by_key(&(state, zero, symbol), |&(cell, _)| cell);
+        found.map_or(Transition::REJECT, |index| self.transitions[index].1)
     }
 
     /// Whether a run that ends in `state`, with the counter at zero, accepts.
@@ -68,6 +68,6 @@ impl Automaton {
 
     /// Whether any transition moves the counter.
     pub fn uses_counter(&self) -> bool {
-        self.transitions.iter().flatten().any(|transition| transition.counter != 0)
+        self.transitions.iter().any(|(_, transition)| transition.counter != 0)
     }
 }

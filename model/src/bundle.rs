@@ -6,6 +6,7 @@ use std::sync::Arc;
 use jsonschema::{Retrieve, Uri, ValidationOptions};
 use serde_json::{Value, json};
 
+use crate::token::{self, End};
 use crate::tree::Tree;
 
 /// How deeply the JSON of a schema, or of a delegated value, may nest: `jsonschema` recurses on it.
@@ -69,6 +70,16 @@ pub struct Source {
 }
 
 impl Source {
+    /// Drops the white space between tokens, so that a schema's layout is no part of its model.
+    pub fn compact(&mut self) {
+        let (mut compact, mut rest) = (String::with_capacity(self.text.len()), self.text.trim_ascii_start());
+        while let Ok((_, length)) = token::token(rest.as_bytes(), End::Final) {
+            compact.push_str(&rest[..length]);
+            rest = rest[length..].trim_ascii_start();
+        }
+        self.text = compact + rest;
+    }
+
     /// The document for `serde_json`, or a sentence on why it is unreadable.
     pub fn parse(&self) -> Result<Value, String> {
         let text = self.text.as_bytes();

@@ -21,7 +21,7 @@ pub(crate) fn check(program: &Program) -> Checked {
         ensure((node.document as usize) < graph.documents.len(), "a subschema has no document")?;
         ensure(node.rules.iter().all(|rule| is_sound(graph, &rule.check)), "a rule is out of range")?;
     }
-    ensure(program.automata.iter().all(is_total), "an automaton is out of range")?;
+    ensure(program.automata.iter().all(is_in_range), "an automaton is out of range")?;
     for unit in &program.units {
         let automaton = program.automata.get(unit.automaton as usize).ok_or("a unit has no automaton")?;
         ensure(!unit.places.is_empty(), "a unit has no place")?;
@@ -75,16 +75,16 @@ fn is_sound(graph: &Graph, check: &Check) -> bool {
     own_fields && check.nodes().all(|node| node.index() < graph.nodes.len())
 }
 
-fn is_total(automaton: &Automaton) -> bool {
-    let states = automaton.finals.len();
-    let exists = |state: StateId| !state.is_live() || usize::from(state.0) < states;
-    automaton.transitions.len() == states * usize::from(automaton.symbols)
-        && exists(automaton.initial)
-        && automaton
-            .transitions
-            .iter()
-            .flatten()
-            .all(|to| exists(to.target) && (-1..=1).contains(&to.counter))
+fn is_in_range(automaton: &Automaton) -> bool {
+    let exists = |state: StateId| state.is_live() && usize::from(state.0) < automaton.finals.len();
+    (exists(automaton.initial) || !automaton.initial.is_live())
+        && automaton.transitions.is_sorted_by(|left, right| left.0 < right.0)
+        && automaton.transitions.iter().all(|&((from, _, symbol), to)| {
+            exists(from)
+                && symbol.0 < automaton.symbols
+                && exists(to.target)
+                && (-1..=1).contains(&to.counter)
+        })
 }
 
 fn fits(graph: &Graph, unit: &Unit, automaton: &Automaton, place: &Place) -> bool {

@@ -13,7 +13,8 @@ use crate::Model;
 use crate::bundle::MAX_HEIGHT;
 use crate::decimal::Decimal;
 use crate::graph::{Check, Constant, FormatId, Graph, Keys, NodeId, PatternId};
-use crate::pattern::{Failure, Pattern};
+pub use crate::pattern::Patterns;
+use crate::pattern::{Engine, Failure};
 use crate::token::{self, Token};
 use crate::tree::Tree;
 
@@ -76,22 +77,19 @@ pub enum Undecided {
 /// The compiled tests of one model, for one thread.
 pub struct Matchers {
     model: Arc<Model>,
-    backtracks: usize,
-    patterns: Vec<OnceCell<Option<Box<Pattern>>>>,
-    formats: Vec<OnceCell<Option<jsonschema::Validator>>>,
+    patterns: Patterns,
+    engines: Vec<Engine>,
+    formats: Vec<OnceCell<Option<Box<jsonschema::Validator>>>>,
     delegates: RefCell<FxHashMap<NodeId, jsonschema::Validator>>,
 }
 
 impl Matchers {
-    /// How many steps one match may take back, unless told otherwise.
-    pub const DEFAULT_BACKTRACKS: usize = 1_000_000;
-
-    /// Matchers whose patterns give up after `backtracks` steps back.
-    pub fn new(model: Arc<Model>, backtracks: usize) -> Self {
+    /// Matchers for `model`, whose `patterns` other threads may share.
+    pub fn new(model: Arc<Model>, patterns: Patterns) -> Self {
         let graph = &model.program.graph;
-        let patterns = graph.patterns.iter().map(|_| OnceCell::new()).collect();
+        let engines = graph.patterns.iter().map(|_| OnceCell::new()).collect();
         let formats = graph.formats.iter().map(|_| OnceCell::new()).collect();
-        Self { model, backtracks, patterns, formats, delegates: RefCell::default() }
+        Self { model, patterns, engines, formats, delegates: RefCell::default() }
     }
 
     /// The model whose tests these are.
@@ -150,16 +148,10 @@ impl Matchers {
     /// Whether `pattern` matches somewhere in `text`.
     #[inline]
     pub fn matches(&self, pattern: PatternId, text: &[u8]) -> Result<bool, Undecided> {
-        let source = || &self.graph().patterns[pattern.index()];
-        let compile = || Pattern::new(source(), self.backtracks).map(Box::new);
-        let compiled = self.patterns[pattern.index()].get_or_init(compile).as_ref();
-        compiled.ok_or(Failure::Unreadable).and_then(|compiled| compiled.is_match(text)).map_err(|failure| {
-            match failure {
-                Failure::Backtracking => Undecided::Backtracking,
-                Failure::Unreadable => {
-                    Undecided::Other(format!("the pattern {:?} does not compile", source()))
-                }
-            }
+        let (index, source) = (pattern.index(), &self.graph().patterns[pattern.index()]);
+        self.patterns.is_match(index, source, &self.engines[index], text).map_err(|failure| match failure {
+            Failure::Backtracking => Undecided::Backtracking,
+            Failure::Unreadable => Undecided::Other(format!("the pattern {source:?} does not compile")),
         })
     }
 
@@ -212,7 +204,7 @@ impl Matchers {
         let source = &self.graph().formats[format.index()];
         let compile = || {
             let schema = serde_json::from_str(&source.schema).ok()?;
-            jsonschema::options().should_validate_formats(true).build(&schema).ok()
+            jsonschema::options().should_validate_formats(true).build(&schema).ok().map(Box::new)
         };
         match self.formats[format.index()].get_or_init(compile) {
             Some(validator) => Ok(validator.is_valid(&String::from_utf8_lossy(text).into())),

@@ -145,7 +145,7 @@ pub enum Cause {
     NotFinite(String),
     #[error("`{0}` is not a JSON number")]
     BadNumber(String),
-    #[error("`{0}` is not a JSON value: strings and keys need double quotes")]
+    #[error("`{0}` is not a JSON value: strings and keys need double quotes, and YAML needs --yaml")]
     BareWord(String),
     #[error("this backslash starts no JSON escape: write a backslash itself as \\\\")]
     BadEscape,

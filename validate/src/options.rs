@@ -1,6 +1,6 @@
 //! What a caller can choose about validating.
 
-use roca_json_model::matchers::Matchers;
+use roca_json_model::matchers::Patterns;
 
 use crate::run::SMALL;
 use crate::scan::Framing;
@@ -47,7 +47,7 @@ impl Default for Limits {
             depth: 1_000_000,
             value_bytes: 256 << 20,
             fingerprints: 50_000_000,
-            backtracks: Matchers::DEFAULT_BACKTRACKS,
+            backtracks: Patterns::DEFAULT_BACKTRACKS,
         }
     }
 }

@@ -6,6 +6,7 @@ use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use roca_json_model::Model;
+use roca_json_model::matchers::{Matchers, Patterns};
 
 use crate::parallel::{self, Source};
 use crate::run::Run;
@@ -19,8 +20,15 @@ use crate::{Error, Limits, Options, Report, Summary, Violation};
 #[derive(Clone)]
 pub struct Validator {
     model: Arc<Model>,
+    kept: Arc<Mutex<Kept>>,
+}
+
+/// The work of earlier inputs that later ones can use.
+#[derive(Default)]
+struct Kept {
+    patterns: Option<Patterns>,
     /// Runs that have finished, with the tables that they filled.
-    idle: Arc<Mutex<Vec<(Run, History)>>>,
+    runs: Vec<(Run, History)>,
 }
 
 /// Validates one input that arrives in pieces. Where the pieces are cut changes nothing that is reported.
@@ -42,7 +50,7 @@ pub struct Stream {
 impl Validator {
     /// A validator for `model`.
     pub fn new(model: Model) -> Self {
-        Self { model: Arc::new(model), idle: Arc::default() }
+        Self { model: Arc::new(model), kept: Arc::default() }
     }
 
     /// The model that it runs.
@@ -109,18 +117,24 @@ impl Validator {
     }
 
     pub(crate) fn enlist(&self, limits: Limits) -> (Run, History) {
-        let idle = self.idle().pop().filter(|(run, _)| run.suits(&limits));
-        idle.unwrap_or_else(|| (Run::new(self.model.clone(), limits), History::new()))
+        // The limit on backtracking is compiled into the patterns.
+        let mut kept = self.kept();
+        kept.runs.pop().filter(|(run, _)| run.limits().backtracks == limits.backtracks).unwrap_or_else(|| {
+            kept.patterns.take_if(|patterns| patterns.backtracks() != limits.backtracks);
+            let new = || Patterns::new(&self.model.program().graph, limits.backtracks);
+            let matchers = Matchers::new(self.model.clone(), kept.patterns.get_or_insert_with(new).clone());
+            (Run::new(matchers, limits), History::new())
+        })
     }
 
     pub(crate) fn retire(&self, (mut run, mut history): (Run, History)) {
         run.release();
         history.reset();
-        self.idle().push((run, history));
+        self.kept().runs.push((run, history));
     }
 
-    fn idle(&self) -> MutexGuard<'_, Vec<(Run, History)>> {
-        self.idle.lock().unwrap_or_else(PoisonError::into_inner)
+    fn kept(&self) -> MutexGuard<'_, Kept> {
+        self.kept.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 

@@ -111,25 +111,23 @@ fn tabulate(roca: &Roca<Symbol>, symbols: usize) -> Option<Automaton> {
     let count = u16::try_from(roca.state_count()).ok().filter(|&count| StateId(count).is_live())?;
     let states = || (0..usize::from(count)).map(roca_automata::StateId::new);
     let id = |state: roca_automata::StateId| StateId(state.index() as u16);
-    let transition = |state, guard, symbol| {
-        roca.transition(state, guard, &symbol).map_or(Transition::REJECT, |(target, operation)| {
+    let mut transitions = Vec::new();
+    for (state, guard) in states().flat_map(|state| [(state, Guard::NonZero), (state, Guard::Zero)]) {
+        transitions.extend(alphabet(symbols).filter_map(|symbol| {
+            let (target, operation) = roca.transition(state, guard, &symbol)?;
             let counter = match operation {
                 CounterOp::Decrement => -1,
                 CounterOp::Keep => 0,
                 CounterOp::Increment => 1,
             };
-            Transition { target: id(target), counter }
-        })
-    };
-    let row = |state| {
-        alphabet(symbols)
-            .map(move |symbol| [Guard::Zero, Guard::NonZero].map(|guard| transition(state, guard, symbol)))
-    };
+            Some(((id(state), guard == Guard::Zero, symbol), Transition { target: id(target), counter }))
+        }));
+    }
     Some(Automaton {
         symbols: symbols as u16,
         initial: id(roca.initial()),
         finals: states().map(|state| roca.is_final(state)).collect(),
-        transitions: states().flat_map(row).collect(),
+        transitions,
         membership_queries: 0,
     })
 }

@@ -1,6 +1,6 @@
 //! The equivalence check must be able to fail.
 
-use roca_json_model::automaton::{StateId, Transition};
+use roca_json_model::automaton::{Cell, StateId, Transition};
 use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 
@@ -23,13 +23,13 @@ fn schemas() -> [Value; 3] {
     ]
 }
 
-/// The table cells, as (index, guard), that some run of `automaton` reads.
-fn cells_in_use(automaton: &Automaton) -> FxHashSet<(usize, usize)> {
+/// The cells that some run of `automaton` reads.
+fn cells_in_use(automaton: &Automaton) -> FxHashSet<Cell> {
     let (mut cells, mut seen) = (FxHashSet::default(), FxHashSet::default());
     let mut waiting = vec![automaton.start().unwrap()];
     while let Some((state, counter)) = waiting.pop() {
         for symbol in alphabet(automaton.symbols.into()) {
-            cells.insert((usize::from(state.0 * automaton.symbols + symbol.0), usize::from(counter > 0)));
+            cells.insert((state, counter == 0, symbol));
             waiting.extend(automaton.next((state, counter), symbol, 12).filter(|&next| seen.insert(next)));
         }
     }
@@ -45,20 +45,22 @@ fn a_model_with_one_transition_changed_gets_a_counterexample() {
         let accepting = StateId(learned.finals.iter().position(|&is_final| is_final).unwrap() as u16);
 
         let mut refuted = 0;
-        for (cell, guard) in cells_in_use(&learned) {
-            let original = learned.transitions[cell][guard];
-            let changes = match (original.target.is_live(), guard) {
+        for cell @ (state, zero, symbol) in cells_in_use(&learned) {
+            let original = learned.step(state, zero, symbol);
+            let changes = match (original.target.is_live(), zero) {
                 (true, _) => {
                     vec![Transition::REJECT, Transition { counter: 1 - original.counter.abs(), ..original }]
                 }
-                (false, 0) => vec![Transition { target: accepting, counter: 0 }],
-                (false, _) => vec![],
+                (false, true) => vec![Transition { target: accepting, counter: 0 }],
+                (false, false) => vec![],
             };
             for change in changes {
                 let mut changed = learned.clone();
-                changed.transitions[cell][guard] = change;
+                changed.transitions.retain(|&(other, _)| other != cell);
+                changed.transitions.extend(change.target.is_live().then_some((cell, change)));
+                changed.transitions.sort_by_key(|&(cell, _)| cell);
                 let Answer::Counterexample(word) = teacher.judge(&changed) else {
-                    panic!("no counterexample for {change:?} in cell {cell}, guard {guard} of {schema}");
+                    panic!("no counterexample for {change:?} in {cell:?} of {schema}");
                 };
                 assert_ne!(changed.accepts_word(&word), learned.accepts_word(&word));
                 refuted += 1;

@@ -43,5 +43,7 @@ pub fn validate(model: Model, inputs: &Inputs, flags: &Flags) -> Result<Status, 
     let progress = if flags.quiet { Progress::HIDDEN } else { Progress::on_terminal(inputs) };
     let mut report = report::Report::new(flags, &progress);
     schedule::run(&job::Job::new(&validator, flags, &progress), inputs, &mut report);
+    // The process is about to end, and freeing a large model takes longer than checking a small file.
+    std::mem::forget(validator);
     report.finish()
 }

@@ -1,8 +1,9 @@
 //! The sentences of a report.
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
 
-use roca_json_model::graph::{Check, Constant, Graph, Keys, NodeId, RuleId, Span, Types, alternatives};
+use roca_json_model::graph::{Check, Constant, Graph, Keys, NodeId, Rule, RuleId, Span, Types, alternatives};
 use roca_json_model::syntax::Container;
 use roca_json_model::token::{self, Token};
 use roca_json_model::tree::Value;
@@ -131,7 +132,25 @@ pub(super) fn of_negation(graph: &Graph, node: NodeId, value: Value<'_>) -> Stri
     }
 }
 
+/// The `tag` came too late in a large object to say which earlier member broke its `branch`.
+pub(super) fn of_broken_branch(graph: &Graph, branch: NodeId, tag: Value<'_>) -> String {
+    format!(
+        "{} selects {}, which an earlier member does not satisfy: put this key first to see where",
+        show(tag),
+        graph.location(branch)
+    )
+}
+
 pub(super) fn of_overlap(graph: &Graph, holding: &[NodeId]) -> String {
+    let only_keys = |&node: &NodeId| match &graph[node].rules[..] {
+        [Rule { check: Check::Required { keys, if_present: None }, .. }] => {
+            Some(together(keys.iter().map(String::as_str)))
+        }
+        _ => None,
+    };
+    if let Some(keys) = holding.iter().map(only_keys).collect::<Option<Vec<_>>>() {
+        return format!("expected only one of {}", alternatives(keys.into_iter()));
+    }
     let [first, second] =
         [0, 1].map(|at| holding.get(at).map(|&node| graph.location(node)).unwrap_or_default());
     let among = if holding.len() > 2 { ", among them" } else { ":" };
@@ -139,10 +158,8 @@ pub(super) fn of_overlap(graph: &Graph, holding: &[NodeId]) -> String {
 }
 
 pub(super) fn of_missing_choice(choices: &[Vec<&str>]) -> String {
-    format!(
-        "missing a required key: add {}",
-        alternatives(choices.iter().map(|keys| together(keys.iter().copied())))
-    )
+    let lacking = choices.iter().filter(|keys| !keys.is_empty()).map(|keys| together(keys.iter().copied()));
+    format!("missing a required key: add {}", alternatives(lacking.collect::<BTreeSet<_>>().into_iter()))
 }
 
 pub(super) fn of_bad_key(key: &[u8], reason: &str) -> String {

@@ -8,7 +8,7 @@ use roca_json_model::graph::{Check, Graph, NodeId, RuleId};
 use roca_json_model::matchers::Matchers;
 use roca_json_model::tree::Tree;
 
-use crate::product::{Grievance, Site};
+use crate::product::{Blame, Grievance, Grievances, Site};
 use crate::run::{Evidence, Input};
 use walk::Walk;
 
@@ -40,7 +40,7 @@ pub(crate) struct Finding {
 pub(crate) fn has_something_to_say(graph: &Graph, evidence: &Evidence) -> bool {
     match evidence {
         Evidence::End { grievances, is_explained: true, .. } => {
-            grievances.iter().any(|it| is_independent(graph, it))
+            own_facts(graph, grievances, Blame::Always).next().is_some()
         }
         _ => true,
     }
@@ -67,20 +67,13 @@ pub(crate) fn explain(matchers: &Matchers, input: &Input<'_>, case: &Case<'_>, m
             (offset, &case.site.config, read_again(matchers, case, empty, offset, needs_no_content, most))
         }
         Evidence::End { offset, config, grievances, is_explained } => {
-            // A union is blamed only where none of its branches' own facts is.
-            let has_better = *is_explained || grievances.iter().any(|it| is_independent(graph, it));
-            let blamed = grievances.iter().filter(|it| !has_better || is_independent(graph, it));
-            let findings = blamed.flat_map(|grievance| {
-                message::of_facts(graph, grievance)
-                    .into_iter()
-                    .map(|message| Finding::at(graph, *offset, grievance.rule, message))
-            });
-            (*offset, config, findings.collect())
+            let surest = if *is_explained { Blame::Always } else { Blame::ByNow };
+            (*offset, config, of_facts(graph, *offset, grievances, surest))
         }
     };
     if findings.is_empty() {
         let node = config.demanded_node(program);
-        let message = format!("this makes the schema at {} fail", graph.location(node));
+        let message = format!("expected a value that lets the schema at {} hold", graph.location(node));
         findings.push(Finding {
             offset,
             pointer: String::new(),
@@ -104,9 +97,45 @@ fn read_again(
     Walk::new(matchers, tree.root(), start, counts).explain(case, most).unwrap_or_default()
 }
 
-/// Whether a fact's failure can be no consequence of letting an earlier violation pass.
-fn is_independent(graph: &Graph, grievance: &Grievance) -> bool {
-    !matches!(graph[grievance.rule], Check::Branches { .. } | Check::Contains { .. })
+/// What a large container lacked at its closing bracket: what it surely needed, or else what would
+/// have satisfied one branch of a union, or else just that union.
+fn of_facts(graph: &Graph, offset: u64, grievances: &Grievances, surest: Blame) -> Vec<Finding> {
+    let say = |grievance: &Grievance| {
+        let rule = grievance.rule;
+        message::of_facts(graph, grievance)
+            .into_iter()
+            .map(move |message| Finding::at(graph, offset, rule, message))
+    };
+    let sure: Vec<Finding> = own_facts(graph, grievances, surest).flat_map(say).collect();
+    let choices: Vec<&Grievance> = own_facts(graph, grievances, Blame::Perhaps).collect();
+    let is_missing_in_all = |key: &&String| choices.iter().all(|choice| choice.missing.contains(key));
+    match choices.iter().min_by_key(|choice| choice.missing.len()) {
+        _ if !sure.is_empty() => sure,
+        Some(&nearest) if nearest.missing.iter().any(|key| is_missing_in_all(&key)) => say(&Grievance {
+            missing: nearest.missing.iter().filter(is_missing_in_all).cloned().collect(),
+            ..nearest.clone()
+        })
+        .collect(),
+        Some(nearest) if !nearest.missing.is_empty() => {
+            let keys: Vec<Vec<&str>> =
+                choices.iter().map(|choice| choice.missing.iter().map(String::as_str).collect()).collect();
+            vec![Finding::at(graph, offset, nearest.rule, message::of_missing_choice(&keys))]
+        }
+        Some(nearest) => say(nearest).collect(),
+        None => grievances.iter().take(1).flat_map(|(_, grievance)| say(grievance)).collect(),
+    }
+}
+
+/// The facts that are at least this sure to blame, and that count no verdicts. A count may be off
+/// because an earlier violation was let pass.
+fn own_facts<'a>(
+    graph: &'a Graph,
+    grievances: &'a Grievances,
+    least: Blame,
+) -> impl Iterator<Item = &'a Grievance> {
+    let blamed = grievances.iter().filter(move |(blame, _)| *blame <= least).map(|(_, grievance)| grievance);
+    blamed
+        .filter(|grievance| !matches!(graph[grievance.rule], Check::Branches { .. } | Check::Contains { .. }))
 }
 
 impl Finding {

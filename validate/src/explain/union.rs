@@ -3,6 +3,7 @@
 //! A branch of another type was not meant. Among the rest, a *tag* (a member with a fixed value)
 //! speaks loudest, and after it, how many of the value's members a branch knows.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use roca_json_model::evaluate::Evaluator;
@@ -88,15 +89,14 @@ impl<'a> Judge<'a> {
                 value,
             ));
         }
-        for &(tag, _) in &best_fit.wrong_tags {
-            let wanted = |fit: &Fit<'a>| {
-                distinct(
-                    fit.wrong_tags.iter().filter(|(other, _)| other.index() == tag.index()).map(|it| it.1),
-                )
-            };
-            if best_fit.right_tags == 0 && fits.iter().all(|(_, fit)| !wanted(fit).is_empty()) {
-                return Ok(Verdict::Tests(distinct(fits.iter().flat_map(|(_, fit)| wanted(fit))), tag));
-            }
+        let rivals: Vec<_> =
+            fits.iter().filter(|(_, fit)| fit.wrong_members() == best_fit.wrong_members()).collect();
+        if let (Some(&(tag, _)), 2..) = (best_fit.wrong_tags.first(), rivals.len()) {
+            let wrong = rivals
+                .iter()
+                .flat_map(|(_, fit)| &fit.wrong_tags)
+                .filter(|(other, _)| other.index() == tag.index());
+            return Ok(Verdict::Tests(distinct(wrong.map(|&(_, check)| check)), tag));
         }
         let only_lacks = |fit: &Fit<'_>| {
             fit.faults == 0 && !fit.missing.is_empty() && fit.right_tags == best_fit.right_tags
@@ -144,7 +144,7 @@ impl<'a> Judge<'a> {
                             self.graph.rules(*inner).filter(|(_, check)| matches!(check, Check::Enum(_)))
                         {
                             match self.evaluator.passes(tag, child)? {
-                                true => fit.right_tags += 1,
+                                true => fit.right_tags += usize::from(is_constant(check)),
                                 false => fit.wrong_tags.push((child, check)),
                             }
                         }
@@ -174,10 +174,16 @@ impl<'a> Judge<'a> {
 
 impl<'a> Fit<'a> {
     /// Less is nearer.
-    fn distance(&self) -> (bool, isize, isize) {
-        let tags = self.wrong_tags.len().min(1) as isize - 2 * self.right_tags.min(1) as isize;
+    fn distance(&self) -> (bool, bool, isize, isize) {
+        let is_ruled_out = self.wrong_tags.iter().any(|(_, check)| is_constant(check));
+        let tags = self.wrong_members().len() as isize - 2 * self.right_tags.min(2) as isize;
         let members = (self.faults + self.missing.len()) as isize - 2 * self.known as isize;
-        (!self.wrong_type.is_empty(), 2 * tags - self.right_tags.min(2) as isize / 2, members)
+        (!self.wrong_type.is_empty(), is_ruled_out, tags, members)
+    }
+
+    /// The members that are wrong tags. Branches that agree on these are rivals for the same value.
+    fn wrong_members(&self) -> BTreeSet<usize> {
+        self.wrong_tags.iter().map(|(tag, _)| tag.index()).collect()
     }
 
     /// Takes on the fit of something that must hold as well.
@@ -221,9 +227,8 @@ impl<'a> Fit<'a> {
         };
         union.wrong_type = distinct(peers().flat_map(|fit| fit.wrong_type.clone()));
         union.failed_tests = distinct(peers().flat_map(|fit| fit.failed_tests.clone()));
-        if best.right_tags == 0 && !best.wrong_tags.is_empty() {
-            union.wrong_tags = peers().flat_map(|fit| fit.wrong_tags.clone()).take(MAX_DETAILS).collect();
-        }
+        let rivals = peers().filter(|fit| fit.wrong_members() == best.wrong_members());
+        union.wrong_tags = rivals.flat_map(|fit| fit.wrong_tags.clone()).take(MAX_DETAILS).collect();
         union.faults = union.faults.max(usize::from(union.missing.is_empty()));
         union
     }
@@ -231,6 +236,10 @@ impl<'a> Fit<'a> {
 
 /// Shared subschemas could otherwise double a list at every level.
 const MAX_DETAILS: usize = 4096;
+
+fn is_constant(check: &Check) -> bool {
+    matches!(check, Check::Enum(constants) if constants.len() == 1)
+}
 
 fn distinct<'a>(checks: impl Iterator<Item = &'a Check>) -> Vec<&'a Check> {
     let mut seen = FxHashSet::default();

@@ -63,12 +63,23 @@ impl<'a> Walk<'a> {
                 if is_fatal { fatal.push(pick) } else { failing.push(pick) }
             }
         }
+        if let (Some(pick), Some((key, _))) = (fatal.first().or(failing.first()), key)
+            && let Some(branch) =
+                self.selected(&case.site.dead_rivals(self.matchers.model().program(), pick, key))?
+        {
+            let keyword = Some((branch, self.graph[branch].pointer.clone()));
+            let message = message::of_broken_branch(self.graph, branch, self.root);
+            return Ok(vec![Finding { offset: self.start, pointer: String::new(), keyword, message }]);
+        }
         // With no one rule to blame, the value has ended the last branches of a union around it.
         if let (true, Some(first)) = (fatal.is_empty(), failing.first()) {
             let branches = failing.iter().filter(|pick| pick.way != Way::BadKey && !self.is_never(pick.node));
             let branches: Vec<NodeId> = branches.map(|pick| pick.node).collect();
             match (first.rule, branches.len()) {
-                (Some(rule), 2..) => self.union(rule, &branches, self.root)?,
+                (Some(rule), 2..) => {
+                    let around = case.site.config.demanded_node(self.matchers.model().program());
+                    self.union(self.first_union(around).unwrap_or(rule), &branches, self.root)?;
+                }
                 _ => fatal.extend(failing.iter().find(|pick| branches.iter().all(|&node| node == pick.node))),
             }
         }
@@ -195,6 +206,22 @@ impl<'a> Walk<'a> {
             Verdict::Lacks(keys) => self.note(rule, value, message::of_missing_choice(&keys)),
         }
         Ok(())
+    }
+
+    /// The branch whose tag the root is, of these branches with their subschemas for its key.
+    fn selected(&mut self, rivals: &[(NodeId, NodeId)]) -> Result<Option<NodeId>, Undecided> {
+        for &(branch, tag) in rivals {
+            let is_tag = self.graph.rules(tag).any(|(_, check)| matches!(check, Check::Enum(_)));
+            if is_tag && self.judge.evaluator.holds(tag, self.root)? {
+                return Ok(Some(branch));
+            }
+        }
+        Ok(None)
+    }
+
+    fn first_union(&self, node: NodeId) -> Option<RuleId> {
+        let mut rules = self.graph.rules(node);
+        rules.find(|(_, check)| matches!(check, Check::Any(_) | Check::One(_))).map(|(rule, _)| rule)
     }
 
     fn why_not_named(&self, node: NodeId, key: &[u8]) -> Result<String, Undecided> {

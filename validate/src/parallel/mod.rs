@@ -89,8 +89,10 @@ pub(crate) fn validate(
     sink: &mut Sink<'_>,
 ) -> Result<Summary, Error> {
     let mut merge = Merge { checker, sink, ending: None, guesses: Vec::new() };
-    merge.read_alone(&mut source, OPENING);
-    if merge.ending.is_none() && source.len().is_none_or(|len| len >= WORTH_THREADS) {
+    // Lines need no guesses, so an input that is known to be long needs no opening.
+    let is_long = source.len().is_some_and(|len| len >= WORTH_THREADS);
+    merge.read_alone(&mut source, if options.lines && is_long { 0 } else { OPENING });
+    if merge.ending.is_none() && (is_long || source.len().is_none()) {
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         let threads = if options.threads == 0 { cores() } else { options.threads }.min(MAX_THREADS);
         // The caller's thread is a worker too. Where no other can be had, it works alone.

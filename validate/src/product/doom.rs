@@ -8,9 +8,9 @@
 use roca_json_model::Program;
 use roca_json_model::alphabet::{Clauses, Family, UNCONDITIONAL};
 use roca_json_model::automaton::StateId;
-use roca_json_model::graph::{Graph, NodeId, RuleId};
+use roca_json_model::graph::{Check, Graph, Keys, NodeId, RuleId};
 
-use super::{Config, Site, Way};
+use super::{Config, Pick, Site, Way};
 
 /// A fact that did not hold at a closing bracket.
 #[derive(Debug, Clone)]
@@ -20,6 +20,20 @@ pub(crate) struct Grievance {
     pub(crate) count: Option<u64>,
     pub(crate) missing: Vec<String>,
 }
+
+/// How sure it is that a failed fact had to hold.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Blame {
+    /// It has to in any such container.
+    Always,
+    /// It has to in the branch that the container's members have left.
+    ByNow,
+    /// It belongs to one of several branches that all failed.
+    Perhaps,
+}
+
+/// The facts that doomed a document at a closing bracket.
+pub(crate) type Grievances = Vec<(Blame, Grievance)>;
 
 impl Config {
     pub(super) fn is_doomed(&self, is_live: impl Fn(usize) -> bool) -> bool {
@@ -49,18 +63,36 @@ impl Config {
         thread.map_or(Graph::ROOT, |&thread| self.layout.threads[thread].entry.place(program).node)
     }
 
-    /// Of the facts that failed in each thread and clause, those that doomed the document.
-    pub(super) fn to_blame(
-        &self,
-        program: &Program,
-        grievances: Vec<(usize, Clauses, Grievance)>,
-    ) -> Vec<Grievance> {
-        let is_fatal = |&(thread, clause, _): &(usize, Clauses, Grievance)| {
-            let without = self.hopeful(program, |other| (other != thread).then_some(0));
-            let is_decisive = clause == UNCONDITIONAL || !self.can_close(program, thread, None, clause);
-            is_decisive && self.is_doomed(|thread| without[thread])
+    /// Of the facts that failed in each thread and clause, those that may have doomed the document.
+    pub(super) fn to_blame(&self, program: &Program, failed: Vec<(usize, Clauses, Grievance)>) -> Grievances {
+        let is_needed = |config: &Self, thread| {
+            let without = config.hopeful(program, |other| (other != thread).then_some(0));
+            config.is_doomed(|thread| without[thread])
         };
-        grievances.into_iter().filter(is_fatal).map(|(_, _, grievance)| grievance).collect()
+        let at_first = Self { demands: self.demands.clone(), ..Self::new(self.layout.clone()) };
+        let mut broken: Vec<Clauses> = vec![0; self.states.len()];
+        failed.iter().for_each(|&(thread, clause, _)| broken[thread] |= clause);
+
+        // Going backwards meets each union before its branches.
+        let (mut is_suspect, mut blamed) = (vec![false; self.states.len()], Vec::new());
+        self.demands.iter().flatten().for_each(|&thread| is_suspect[thread] = true);
+        for (index, clause, grievance) in failed.into_iter().rev() {
+            let thread = &self.layout.threads[index];
+            let is_decisive = clause == UNCONDITIONAL || !self.can_close(program, index, None, clause);
+            let mended = thread.brackets.close.symbol(broken[index] & !clause);
+            let matters = is_decisive || thread.step(program, self.states[index], mended).is_live();
+            let blame = match is_decisive && is_needed(self, index) {
+                true if clause == UNCONDITIONAL && is_needed(&at_first, index) => Blame::Always,
+                true => Blame::ByNow,
+                false if matters && is_suspect[index] => Blame::Perhaps,
+                false => continue,
+            };
+            let unions = thread.unions.iter().filter(|union| union.rule == grievance.rule);
+            unions.flat_map(|union| &union.branches).for_each(|&branch| is_suspect[branch] = true);
+            blamed.push((blame, grievance));
+        }
+        blamed.reverse();
+        blamed
     }
 
     /// Which threads might still accept, if a member breaks the clauses that `assume` gives for each
@@ -112,6 +144,29 @@ impl Config {
 }
 
 impl Site {
+    /// The dead branches with a rule for `key`, if `pick` belongs to a live one: each branch's subschema,
+    /// and the one that it has for the key.
+    pub(crate) fn dead_rivals(&self, program: &Program, pick: &Pick, key: &[u8]) -> Vec<(NodeId, NodeId)> {
+        let threads = &self.config.layout.threads;
+        if threads.get(pick.thread).is_none_or(|thread| thread.is_root) {
+            return Vec::new();
+        }
+        let dead = threads
+            .iter()
+            .zip(&self.config.states)
+            .filter(|(thread, state)| !thread.is_root && !state.is_live());
+        let rules = dead
+            .map(|(thread, _)| thread.entry.place(program))
+            .flat_map(|place| place.rules().map(|(_, rule)| (place.node, rule)));
+        let for_key = |(branch, rule): (NodeId, RuleId)| match &program.graph[rule] {
+            Check::Members { keys: Keys::Name(name), value } if name.as_bytes() == key => {
+                Some((branch, *value))
+            }
+            _ => None,
+        };
+        rules.filter_map(for_key).collect()
+    }
+
     /// Whether the document is doomed if the picks at these positions fail, whatever the others do.
     pub(crate) fn is_doomed_by(&self, program: &Program, fails: impl Fn(usize) -> bool) -> bool {
         let mut broken: Vec<Clauses> = vec![0; self.config.states.len()];

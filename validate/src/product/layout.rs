@@ -37,6 +37,7 @@ pub(super) struct Thread {
 /// A rule that counts the verdicts of other threads.
 #[derive(Debug)]
 pub(super) struct Union {
+    pub(super) rule: RuleId,
     pub(super) clause: Clauses,
     /// How many of `branches` must accept, given the local nodes that already do.
     pub(super) needs: usize,
@@ -156,7 +157,8 @@ impl Layout {
         for (clause, rule) in place.rules() {
             match &program.graph[rule] {
                 Check::Branches { nodes, at_least } => {
-                    let mut union = Union { clause, needs: usize::from(*at_least), branches: Vec::new() };
+                    let mut union =
+                        Union { rule, clause, needs: usize::from(*at_least), branches: Vec::new() };
                     for &node in nodes {
                         match Entry::call(program, node) {
                             Some(branch) => union.branches.extend(self.start(program, container, branch)),

@@ -20,7 +20,7 @@ use roca_json_model::graph::{Check, Graph, NodeId, RuleId};
 use roca_json_model::matchers::{Matchers, Scalar, Undecided};
 use roca_json_model::syntax::Container;
 
-pub(crate) use doom::Grievance;
+pub(crate) use doom::{Blame, Grievance, Grievances};
 use layout::Entry;
 pub(crate) use layout::{Layout, Layouts};
 use scalar::ScalarJudge;
@@ -183,7 +183,7 @@ impl Config {
         &self,
         matchers: &Matchers,
         facts: &Facts<'_>,
-    ) -> Result<Result<Outcome, Vec<Grievance>>, Undecided> {
+    ) -> Result<Result<Outcome, Grievances>, Undecided> {
         let program = matchers.model().program();
         let mut outcome =
             Outcome { layout: self.layout.clone(), states: vec![StateId::BIN; self.states.len()] };

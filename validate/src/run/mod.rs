@@ -16,13 +16,12 @@ mod word;
 use std::ops::Range;
 use std::sync::Arc;
 
-use roca_json_model::Model;
 use roca_json_model::matchers::Matchers;
 use roca_json_model::syntax::{Cause, Container, Expect};
 use roca_json_model::token::{self, End};
 use rustc_hash::FxHashSet;
 
-use crate::product::{Config, Grievance, Site};
+use crate::product::{Config, Grievances, Site};
 use crate::scan::{Framing, MAX_WINDOW, REACH, Scanner, Tape};
 use crate::table::{Id, Table};
 use crate::{Limit, Limits};
@@ -121,7 +120,7 @@ pub(crate) enum Evidence {
     /// Its first byte was enough.
     Start(u64),
     /// A container that is too large to read again, at its closing bracket.
-    End { offset: u64, config: Arc<Config>, grievances: Vec<Grievance>, is_explained: bool },
+    End { offset: u64, config: Arc<Config>, grievances: Grievances, is_explained: bool },
 }
 
 pub(crate) struct Run {
@@ -170,8 +169,8 @@ impl<'a> Input<'a> {
 }
 
 impl Run {
-    pub(crate) fn new(model: Arc<Model>, limits: Limits) -> Self {
-        let table = Table::new(Matchers::new(model, limits.backtracks));
+    pub(crate) fn new(matchers: Matchers, limits: Limits) -> Self {
+        let table = Table::new(matchers);
         Self {
             top: Frame::new(&table, Table::DOCUMENTS, 0),
             table,
@@ -194,9 +193,8 @@ impl Run {
         }
     }
 
-    /// Whether the patterns that it has compiled suit these limits.
-    pub(crate) fn suits(&self, limits: &Limits) -> bool {
-        self.limits.backtracks == limits.backtracks
+    pub(crate) fn limits(&self) -> &Limits {
+        &self.limits
     }
 
     /// Makes it ready for a new input, keeping its tables.

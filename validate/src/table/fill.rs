@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::classifier::Classifier;
 use super::{ASK, CAREFUL, Choice, Closing, Id, Index, Kind, Row, STAY, Slot, Table, Text, mark};
-use crate::product::{Config, Facts, Finished, Grievance, Layout, Site, Way};
+use crate::product::{Config, Facts, Finished, Grievances, Layout, Site, Way};
 
 /// Roughly the bytes that a name takes in a dictionary.
 const NAME_WEIGHT: usize = 200;
@@ -196,7 +196,7 @@ impl Table {
         id: Id,
         marks: u64,
         facts: &Facts<'_>,
-    ) -> Result<Result<Id, Vec<Grievance>>, Undecided> {
+    ) -> Result<Result<Id, Grievances>, Undecided> {
         let row = &self.rows[id as usize];
         if let Some(known) = self.known_outcome(id, row, marks, facts.len) {
             return Ok(Ok(known));

@@ -52,6 +52,8 @@ pub(super) struct Report<'a> {
     flags: &'a Flags,
     progress: &'a Progress,
     totals: Totals,
+    /// The violations of the current input.
+    in_input: u64,
 }
 
 impl<'a> Report<'a> {
@@ -75,13 +77,14 @@ impl<'a> Report<'a> {
             Output::Junit => Box::new(junit::Junit::default()),
         };
         let (out, totals) = (BufWriter::new(io::stdout()), Totals::default());
-        Self { writer, out, written: Ok(()), on_terminal, flags, progress, totals }
+        Self { writer, out, written: Ok(()), on_terminal, flags, progress, totals, in_input: 0 }
     }
 
     pub(super) fn finding(&mut self, input: &Input, finding: &Finding) -> ControlFlow<()> {
         // A reader that fails while the validator winds down must not add to a report that has stopped.
         self.proceed()?;
         self.totals.violations += 1;
+        self.in_input += 1;
         self.totals.stopped_early = self.flags.fail_fast;
         // Someone is watching, or the next line of a pipe may be hours away.
         let urgent = self.on_terminal || input.size.is_none();
@@ -97,11 +100,14 @@ impl<'a> Report<'a> {
         // Whether an input was read past the point of stopping depends on the number of threads.
         let outcome = if self.totals.stopped_early { Ok(Count::default()) } else { outcome };
         self.totals.files += 1;
+        let found = std::mem::take(&mut self.in_input);
         match &outcome {
             Ok(count) => {
                 if count.documents == 0 && !self.totals.stopped_early && !self.flags.quiet {
                     self.tell(format_args!("warning: {name} is empty: it holds no document"));
                 }
+                self.totals.is_capped |=
+                    count.invalid > 0 && found >= count.invalid * self.flags.options().max_errors as u64;
                 self.totals.count.documents += count.documents;
                 self.totals.count.invalid += count.invalid;
             }
@@ -157,6 +163,8 @@ struct Totals {
     count: Count,
     violations: u64,
     stopped_early: bool,
+    /// Whether some input surely had a document with as many violations as are reported.
+    is_capped: bool,
 }
 
 /// The line that ends a report.
@@ -176,6 +184,9 @@ impl Display for Totals {
                 Counted(self.violations, "violation"),
                 self.count.invalid
             )?;
+        }
+        if self.is_capped {
+            write!(out, "; raise --max-errors to look for more")?;
         }
         match self.failures {
             0 if self.files > 1 && !self.stopped_early => write!(out, " ({} files)", self.files),

@@ -1,0 +1,75 @@
+//! Reports on failed unions, above all in values that are too large to be read again.
+
+use roca_json::{LearnOptions, Options, Validator, learn};
+use serde_json::{Value, json};
+
+/// Each violation as its pointer, keyword and message, where `BULK` in `document` is 200 KB of items.
+fn reports(document: &str) -> Vec<String> {
+    let shape = |tag: &str, key: &str, item: &str| json!({ "required": ["type", key], "properties": { "type": { "const": tag }, key: { "items": { "type": item } } } });
+    let shapes = [
+        ("Line", "points", "number"),
+        ("Area", "points", "array"),
+        ("Text", "words", "string"),
+        ("Group", "parts", "object"),
+    ];
+    let schema = json!({ "required": ["id"], "oneOf": shapes.map(|(tag, key, item)| shape(tag, key, item)).into_iter().collect::<Value>() });
+    let validator = Validator::new(learn(&schema, &LearnOptions::default()).unwrap());
+    let text = document.replace("BULK", &format!("{}1", "1,".repeat(100_000)));
+    let report = validator.validate_slice(text.as_bytes(), &Options::default()).unwrap();
+    report
+        .violations
+        .iter()
+        .map(|it| format!("{} {} {}", it.instance_location, it.keyword_location, it.message))
+        .collect()
+}
+
+#[test]
+fn with_the_tag_first_each_mistake_is_found() {
+    assert_eq!(
+        reports(r#"{"type": "Line", "points": [null, BULK, "x"]}"#),
+        [
+            "/points/0 /oneOf/0/properties/points/items/type expected a number, found null",
+            "/points/100002 /oneOf/0/properties/points/items/type expected a number, found a string",
+            r#" /required missing the required key "id""#,
+        ]
+    );
+}
+
+#[test]
+fn with_the_tag_last_its_branch_is_named_and_no_other() {
+    assert_eq!(
+        reports(r#"{"id": 1, "points": [null, BULK], "type": "Line"}"#),
+        [
+            r#"/type /oneOf/0 "Line" selects #/oneOf/0, which an earlier member does not satisfy: put this key first to see where"#
+        ]
+    );
+}
+
+#[test]
+fn a_misspelt_tag_is_blamed_on_the_union() {
+    assert_eq!(
+        reports(r#"{"id": 1, "type": "line", "points": [BULK]}"#),
+        [r#"/type /oneOf expected "Line", "Area", "Text" or "Group", found "line": did you mean "Line"?"#]
+    );
+}
+
+#[test]
+fn a_key_that_every_branch_lacks_is_named() {
+    assert_eq!(
+        reports(r#"{"id": 1, "points": [BULK]}"#),
+        [r#" /oneOf/0/required missing the required key "type""#]
+    );
+}
+
+#[test]
+fn a_mistyped_tag_is_offered_every_value_that_its_rivals_take() {
+    let place = |name: &str| json!({ "properties": { "in": { "enum": [name] }, "type": { "enum": ["string", "number"] } } });
+    let schema = json!({ "oneOf": [{ "properties": { "in": { "enum": ["body"] } } }, { "oneOf": [place("header"), place("query")] }] });
+    let validator = Validator::new(learn(&schema, &LearnOptions::default()).unwrap());
+    let report =
+        validator.validate_slice(br#"{"in": "querry", "type": "string"}"#, &Options::default()).unwrap();
+    assert_eq!(
+        report.violations[0].message,
+        r#"expected "body", "header" or "query", found "querry": did you mean "query"?"#
+    );
+}
