@@ -1,8 +1,8 @@
 //! Schemas and documents built to explode end with the right verdict or a clear refusal.
 //!
-//! Nothing here is timed. Each case is large enough that the work which it guards against would not end.
+//! Nothing here is timed. A case that explodes again shows as a test that takes far longer than the others.
 
-use roca_json::{LearnError, LearnOptions, Model, Validator};
+use roca_json::{LearnError, LearnOptions, Model, Options, Validator};
 use serde_json::{Map, Value, json};
 
 fn learn(schema: &Value) -> Result<Model, LearnError> {
@@ -30,6 +30,13 @@ fn assert_learns(schema: &Value, valid: &[Value], invalid: &[Value]) {
 fn assert_refused(outcome: Result<Model, LearnError>, cause: &str) {
     let message = outcome.map(drop).unwrap_err().to_string();
     assert!(message.contains(cause), "{message}");
+}
+
+/// The JSON Pointers of the violations in `document`.
+fn violations(schema: &Value, document: &str) -> Vec<String> {
+    let validator = Validator::new(learn(schema).unwrap());
+    let report = validator.validate_slice(document.as_bytes(), &Options::default()).unwrap();
+    report.violations.into_iter().map(|violation| violation.instance_location).collect()
 }
 
 fn reference(name: impl std::fmt::Display) -> Value {
@@ -180,4 +187,34 @@ fn dynamic_scopes_that_double_at_each_step_are_refused() {
 fn a_long_key_above_many_subschemas_is_refused() {
     let schema = json!({ "properties": { "k".repeat(200_000): { "anyOf": vec![json!({}); 50_000] } } });
     assert_refused(learn(&schema), "paths to its subschemas");
+}
+
+#[test]
+fn a_huge_enum_of_names_with_one_long_prefix_is_looked_up() {
+    let name = |number| format!("https://example.com/vocabulary/codes/{number:05}");
+    let schema = json!({ "items": { "enum": (0..50_000).map(name).collect::<Value>() } });
+    let document: Value = (0..2000).chain([50_000]).map(name).collect();
+    assert_eq!(violations(&schema, &document.to_string()), ["/2000"]);
+}
+
+#[test]
+fn keys_are_counted_at_every_level_of_a_deep_document() {
+    let schema = json!({ "maxProperties": 2, "additionalProperties": { "$ref": "#" } });
+    let document = r#"{"a":"#.repeat(200_000) + r#"{"a":1,"b":2,"c":3}"# + &"}".repeat(200_000);
+    assert_eq!(violations(&schema, &document), ["/a".repeat(200_000)]);
+}
+
+#[test]
+fn a_wide_array_deep_down_is_explained() {
+    let schema = json!({ "type": ["array", "integer"], "items": { "$ref": "#" } });
+    let document = "[".repeat(64) + &"1,".repeat(60_000) + "null" + &"]".repeat(64);
+    assert_eq!(violations(&schema, &document), ["/0".repeat(63) + "/60000"]);
+}
+
+#[test]
+fn a_violation_at_every_level_of_a_deep_document_is_reported_from_the_inside_out() {
+    let schema = json!({ "type": "array", "items": { "$ref": "#" } });
+    let document = "[".repeat(30_000) + "[]" + &",1]".repeat(30_000);
+    let innermost = (1..=20).map(|up| "/0".repeat(30_000 - up) + "/1");
+    assert!(violations(&schema, &document).into_iter().eq(innermost));
 }

@@ -1,4 +1,4 @@
-//! What the targets in `fuzz/` look for, on inputs that once went wrong and on every small change to a model.
+//! Damaged and forged models. An input that a target in `fuzz/` fails on is kept here too.
 
 use roca_json::{LearnOptions, Model, Validator};
 use xxhash_rust::xxh3::xxh3_128_with_seed;

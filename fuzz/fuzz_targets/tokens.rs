@@ -9,14 +9,17 @@ use std::sync::Arc;
 use roca_json_fuzz::{VALIDATORS, in_pieces, whole};
 use roca_json_model::evaluate::Evaluator;
 use roca_json_model::graph::Graph;
-use roca_json_model::matchers::Matchers;
+use roca_json_model::matchers::{Matchers, Patterns};
 use roca_json_model::tree::Tree;
 use roca_json_validate::{Kind, Options};
 
 thread_local! {
     static MATCHERS: Vec<Matchers> = VALIDATORS
         .iter()
-        .map(|validator| Matchers::new(Arc::new(validator.model().clone()), Matchers::DEFAULT_BACKTRACKS))
+        .map(|validator| {
+            let patterns = Patterns::new(&validator.model().program().graph, Patterns::DEFAULT_BACKTRACKS);
+            Matchers::new(Arc::new(validator.model().clone()), patterns)
+        })
         .collect();
 }
 
