@@ -6,6 +6,7 @@
 
 mod scout;
 mod source;
+mod spread;
 
 use std::collections::BTreeMap;
 use std::io;
@@ -26,9 +27,10 @@ use source::Taken;
 const OPENING: u64 = 256 << 10;
 /// Less than this is not worth starting threads for.
 const WORTH_THREADS: u64 = 1 << 20;
-/// Chunks are as large as this memory allows, within these bounds.
-const CHUNK_MEMORY: usize = 12 << 20;
-const CHUNK_BOUNDS: (usize, usize) = (256 << 10, 1 << 20);
+/// A chunk stays in the second-level cache. One of a document is larger, since finding a foothold in
+/// it takes a few tries.
+const LINES_CHUNK: usize = 256 << 10;
+const DOCUMENT_CHUNK: usize = 512 << 10;
 const CHUNKS_A_THREAD: usize = 2;
 const MAX_THREADS: usize = 256;
 /// How many containers are remembered as places where the bulk has lain.
@@ -99,6 +101,7 @@ pub(crate) fn validate(
         let pool =
             (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads - 1).build().ok());
         if let Some(pool) = pool.flatten() {
+            spread::spread(&pool);
             merge.guess(0);
             return Team::new(source, merge, threads, options.framing()).work(&pool, validator, options);
         }
@@ -169,7 +172,7 @@ impl<'i, 'a, 's> Team<'i, 'a, 's> {
             guesses,
             is_over: false,
         };
-        let chunk_size = (CHUNK_MEMORY / chunks).clamp(CHUNK_BOUNDS.0, CHUNK_BOUNDS.1);
+        let chunk_size = if framing == Framing::Lines { LINES_CHUNK } else { DOCUMENT_CHUNK };
         Self { source, queue: Mutex::new(queue), has_spare: Condvar::new(), chunk_size, framing }
     }
 
