@@ -27,7 +27,7 @@ pub(crate) fn learn(
         Unit { automaton, places: plan.places }
     };
     let units = unit::cut(&mut graph).into_iter().map(number).collect();
-    let unlearned = Model::new(bundle.clone(), Program { graph, units, automata: Vec::new() });
+    let unlearned = Model::new(bundle.clone(), Program::unlearned(graph, units));
     let words = corpus::words(&unlearned, shapes.len(), corpus)?;
 
     let done = AtomicUsize::new(0);

@@ -4,7 +4,7 @@
 //! running any model that loads can neither index out of bounds nor recurse without end.
 
 use crate::Program;
-use crate::alphabet::{Clauses, Family, Place, Symbol, Unit};
+use crate::alphabet::{Clauses, Family, Place, Symbol, Unit, UnitId};
 use crate::automaton::{Automaton, StateId};
 use crate::graph::{Check, Constant, Graph, Keys, MAX_IN_PLACE_DEPTH, NodeId, PatternId, RuleId};
 use crate::token;
@@ -30,9 +30,13 @@ pub(crate) fn check(program: &Program) -> Checked {
             "a place is out of range",
         )?;
     }
+    let starts_at =
+        |node, unit: UnitId| program.units.get(unit.index()).is_some_and(|unit| unit.node().index() == node);
+    let mut entries = program.entries.iter().enumerate();
+    ensure(entries.len() == graph.nodes.len(), "the list of entries has the wrong length")?;
     ensure(
-        program.units.is_sorted_by(|left, right| left.node() < right.node()),
-        "the units are out of order",
+        entries.all(|(node, unit)| unit.is_none_or(|unit| starts_at(node, unit))),
+        "an entry is out of range",
     )?;
     ensure(program.unit_of(Graph::ROOT).is_some(), "the root has no unit")?;
     for place in program.units.iter().flat_map(|unit| &unit.places) {

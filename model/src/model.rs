@@ -19,9 +19,11 @@ pub struct Model {
 pub struct Program {
     /// The rules.
     pub graph: Graph,
-    /// The units, ordered by their nodes. Each node that a rule calls is local or has one.
+    /// The units. Each node that a rule calls is local or has one.
     pub units: Vec<Unit>,
-    /// The automata of those units.
+    /// For each node, the unit that starts there.
+    pub entries: Vec<Option<UnitId>>,
+    /// The automata of the units.
     pub automata: Vec<Automaton>,
 }
 
@@ -73,9 +75,18 @@ impl Model {
 }
 
 impl Program {
+    /// A program whose automata are yet to be learned.
+    pub fn unlearned(graph: Graph, units: Vec<Unit>) -> Self {
+        let mut entries = vec![None; graph.nodes.len()];
+        for (index, unit) in units.iter().enumerate() {
+            entries[unit.node().index()] = Some(UnitId::new(index));
+        }
+        Self { graph, units, entries, automata: Vec::new() }
+    }
+
     /// The unit that judges `node`. A local node has none, unless it is the root.
     pub fn unit_of(&self, node: NodeId) -> Option<UnitId> {
-        self.units.binary_search_by_key(&node, Unit::node).ok().map(UnitId::new)
+        self.entries[node.index()]
     }
 
     /// The automaton of `unit`.
