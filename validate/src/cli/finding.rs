@@ -4,7 +4,8 @@ use roca_json_input::Position;
 
 use crate::{Kind, Violation};
 
-pub(super) struct Finding {
+/// One violation, or one fault of the text.
+pub struct Finding {
     pub(super) line: u64,
     pub(super) column: u64,
     pub(super) offset: u64,

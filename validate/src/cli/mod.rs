@@ -1,6 +1,6 @@
 //! The `validate` command, shared by the `validate` binary and by `roca-json`. Not a stable interface.
 //!
-//! Arguments name inputs (`inputs`), each input is decoded and validated (`job`), several at a time but
+//! Arguments name inputs (`inputs`), each input is decoded and validated (`job`, `reading`), several at a time but
 //! in order (`schedule`), and what is found goes to one of the writers in `report`.
 
 mod args;
@@ -8,6 +8,7 @@ mod finding;
 mod inputs;
 mod job;
 mod progress;
+mod reading;
 mod report;
 mod schedule;
 
@@ -15,7 +16,9 @@ use roca_json_input::cli::Status;
 use roca_json_model::Model;
 
 pub use args::{Flags, ModelFile};
+pub use finding::Finding;
 pub use inputs::Inputs;
+pub use reading::{Reading, Stop};
 
 use crate::Validator;
 use progress::Progress;

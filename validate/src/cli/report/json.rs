@@ -11,9 +11,16 @@ pub(super) struct JsonLines;
 
 impl Writer for JsonLines {
     fn finding(&mut self, out: &mut dyn Write, file: &str, finding: &Finding) -> io::Result<()> {
-        let Finding { line, column, offset, keyword, .. } = finding;
+        finding.write_json(out, file)
+    }
+}
+
+impl Finding {
+    /// Writes its line of `--output json`.
+    pub fn write_json(&self, out: &mut dyn Write, file: &str) -> io::Result<()> {
+        let Self { line, column, offset, keyword, .. } = self;
         write!(out, r#"{{"file":{},"line":{line},"column":{column},"offset":{offset}"#, Json(file))?;
-        write!(out, r#","instanceLocation":{}"#, Json(&finding.instance_location))?;
+        write!(out, r#","instanceLocation":{}"#, Json(&self.instance_location))?;
         write!(
             out,
             r#","keywordLocation":{}"#,
@@ -22,6 +29,6 @@ impl Writer for JsonLines {
         if let Some(uri) = keyword.as_ref().and_then(|keyword| keyword.schema_uri.as_ref()) {
             write!(out, r#","schemaUri":{}"#, Json(uri))?;
         }
-        writeln!(out, r#","error":{}}}"#, Json(&finding.message))
+        writeln!(out, r#","error":{}}}"#, Json(&self.message))
     }
 }
