@@ -1,0 +1,227 @@
+"""A streaming JSON Schema validator that runs learned one-counter automata.
+
+A schema is learned once, as a `Model`, which then checks JSON text without building objects from it.
+
+>>> model = learn({"type": "array", "items": {"minimum": 0}})
+>>> model.is_valid("[1, 2]")
+True
+>>> [violation["instanceLocation"] for violation in model.validate(b"[1, -2]")]
+['/1']
+"""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, Literal, NotRequired, Protocol, TypedDict
+
+from . import _native
+from ._native import Error, InputError, LimitError, ModelError, SchemaError
+
+if TYPE_CHECKING:
+    import pyarrow
+
+__all__ = ["Error", "InputError", "LimitError", "Model", "ModelError", "SchemaError", "Violation", "learn"]
+__version__: str = _native.VERSION
+
+_Path = str | os.PathLike[str]
+
+
+class _BinaryFile(Protocol):
+    def read(self, size: int, /) -> bytes: ...
+
+
+class Violation(TypedDict):
+    """One way in which a document is invalid, or is not JSON: a line of the command's `--output json`."""
+
+    file: str
+    line: int
+    column: int
+    offset: int
+    instanceLocation: str
+    keywordLocation: str
+    schemaUri: NotRequired[str]
+    error: str
+
+
+def learn(
+    schema: Mapping[str, Any] | bool | bytes | _Path,
+    *,
+    draft: Literal["4", "6", "7", "2019-09", "2020-12"] | None = None,
+    formats: Literal["auto", "assert", "ignore"] = "auto",
+    resolve: Mapping[str, _Path] | None = None,
+    allow_network: bool = False,
+    max_schema_size: int | None = None,
+) -> Model:
+    """Learns a schema, given as a dict, as the path of a JSON or YAML file, or as JSON text in bytes.
+
+    The keywords are the flags of `roca-json learn`; `resolve` maps URI prefixes to folders.
+    Raises `SchemaError` if the schema cannot be learned, and `OSError` if its file is not there.
+    """
+    keywords = {
+        "draft": None if draft is None else str(draft),
+        "formats": formats,
+        "resolve": list((resolve or {}).items()),
+        "allow_network": allow_network,
+        "max_schema_size": _positive("max_schema_size", max_schema_size),
+    }
+    if not isinstance(schema, str | os.PathLike):
+        return Model._wrap(_native.learn({"text": _schema_text(schema)}, keywords))
+    path = os.fsdecode(schema)
+    if not path.startswith(("http://", "https://")):
+        _must_exist(path)
+    return Model._wrap(_native.learn({"path": path}, keywords))
+
+
+class Model:
+    """A learned schema, from `learn` or `Model.load`. It is immutable, pickles, and threads may share it.
+
+    Keep it: it gets faster as it meets the parts of the schema that its inputs use.
+    """
+
+    __slots__ = ("__weakref__", "_engine", "_limits")
+    _engine: _native.Engine
+    _limits: dict[str, int]
+
+    def __init__(self, *arguments: object) -> None:
+        raise TypeError("a Model comes from roca_json.learn(schema) or Model.load(path)")
+
+    @classmethod
+    def _wrap(cls, engine: _native.Engine, **limits: int) -> Model:
+        model = object.__new__(cls)
+        model._engine, model._limits = engine.with_limits(limits), limits
+        return model
+
+    @classmethod
+    def load(cls, path: _Path, *, max_model_size: int | None = None) -> Model:
+        """Reads a file written by `save` or `roca-json learn`. Raises `ModelError` for any other."""
+        return cls._wrap(_native.Engine.load(path, _positive("max_model_size", max_model_size)))
+
+    def save(self, path: _Path) -> None:
+        """Writes the file that `roca-json learn` would, whole or not at all."""
+        self._engine.save(path)
+
+    def with_limits(
+        self,
+        *,
+        max_depth: int | None = None,
+        max_value_size: int | None = None,
+        max_unique_items: int | None = None,
+        max_backtracks: int | None = None,
+        max_alias_size: int | None = None,
+    ) -> Model:
+        """The same model under other limits, which are the command's flags, with sizes in bytes.
+
+        Limits are pickled with a model, and are not saved in its file.
+        """
+        given = {
+            "max_depth": max_depth,
+            "max_value_size": max_value_size,
+            "max_unique_items": max_unique_items,
+            "max_backtracks": max_backtracks,
+            "max_alias_size": max_alias_size,
+        }
+        changed = {name: limit for name in given if (limit := _positive(name, given[name]))}
+        return self._wrap(self._engine, **self._limits | changed)
+
+    def is_valid(self, document: str | bytes | bytearray | memoryview) -> bool:
+        """Whether `document`, as text or in UTF-8, is one JSON document that the schema accepts.
+
+        Text that is not JSON gives `False`. Past a limit there is no verdict, but a `LimitError`.
+        """
+        return self._engine.is_valid(document)
+
+    def validate(
+        self,
+        source: _Path | _BinaryFile | bytes | bytearray,
+        lines: bool = False,
+        *,
+        yaml: bool = False,
+        allow_comments: bool = False,
+        max_errors: int = 20,
+        fail_fast: bool = False,
+        threads: int | None = None,
+    ) -> list[Violation]:
+        """The violations in a file, given by its path, open in binary mode, or as its bytes.
+
+        It is streamed and decoded as `roca-json validate` does it, and the keywords are that command's
+        flags: `lines` reads a document a line, which a name in `.jsonl` implies, and `max_errors` counts
+        for each document. The list is empty if every document is valid. Where there is no verdict,
+        raises `InputError`, `OSError` or whatever the file's `read` raised.
+        """
+        if lines and yaml:
+            raise ValueError("lines and yaml exclude each other")
+        keywords = {
+            "lines": bool(lines),
+            "yaml": bool(yaml),
+            "allow_comments": bool(allow_comments),
+            "max_errors": _positive("max_errors", max_errors),
+            "fail_fast": bool(fail_fast),
+            "threads": _positive("threads", threads) or 0,
+        }
+        if isinstance(source, bytes | bytearray):
+            name = "<bytes>"
+        elif hasattr(source, "read"):
+            label = getattr(source, "name", None)
+            name = os.fsdecode(label) if label and isinstance(label, str | os.PathLike) else "<stream>"
+        elif isinstance(source, str | os.PathLike):
+            source = name = os.fsdecode(source)
+            _must_exist(name)
+        else:
+            raise TypeError(f"expected a path, a binary file or bytes, not {type(source).__name__}")
+        return _violations(self._engine.validate(source, name, keywords))
+
+    def validate_arrow(self, column: Any) -> pyarrow.Table:
+        """Validates each row of an Arrow column of strings or binary, in place and on this thread.
+
+        `column` is a pyarrow array, chunked or not, or exports itself to Arrow as a Polars or pandas
+        series does. The table has a row for each: `valid`, and the first `violation` or null. A row that
+        is null or is not JSON is invalid. Past a limit `valid` is null, and the violation says why.
+        """
+        from . import _arrow
+
+        return _arrow.validate(self._engine, column)
+
+    def __getstate__(self) -> tuple[bytes, dict[str, int]]:
+        return self._engine.to_bytes(), self._limits
+
+    def __setstate__(self, state: tuple[bytes, dict[str, int]]) -> None:
+        file, self._limits = state
+        self._engine = _native.Engine.from_bytes(file).with_limits(self._limits)
+
+
+def _violations(report: bytes) -> list[Violation]:
+    """Reads the lines of `--output json`, in which a newline can only end a line."""
+    violations: list[Violation] = json.loads(b"[%s]" % report.rstrip().replace(b"\n", b","))
+    return violations
+
+
+def _schema_text(schema: object) -> str:
+    try:
+        if isinstance(schema, bytes):
+            return schema.decode(json.detect_encoding(schema))
+        return json.dumps(schema, allow_nan=False, default=_as_dict, separators=(",", ":"))
+    except (TypeError, ValueError, RecursionError) as error:
+        raise SchemaError(f"the schema cannot be read as JSON: {error}") from error
+
+
+def _as_dict(value: object) -> dict[Any, Any]:
+    if isinstance(value, Mapping):
+        return dict(value)
+    raise TypeError(f"JSON has no {type(value).__name__}")
+
+
+def _must_exist(path: str) -> None:
+    try:
+        os.stat(path)
+    except OSError as error:
+        if path.lstrip().startswith(("{", "[")):
+            error.add_note("A str is taken as a path. Give JSON text as bytes: text.encode()")
+        raise
+
+
+def _positive(name: str, number: int | None) -> int | None:
+    if number is not None and number < 1:
+        raise ValueError(f"{name} must be at least 1, not {number}")
+    return number

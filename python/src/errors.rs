@@ -1,0 +1,67 @@
+//! The engine's errors as Python's exceptions, in the command's words.
+
+use std::io;
+use std::path::Path;
+
+use pyo3::create_exception;
+use pyo3::exceptions::{PyException, PyOSError};
+use pyo3::prelude::*;
+use roca_json_input::cli::plain;
+use roca_json_validate::cli::Stop;
+
+create_exception!(roca_json, Error, PyException, "The base of this package's exceptions.");
+create_exception!(roca_json, SchemaError, Error, "A schema could not be learned.");
+create_exception!(roca_json, ModelError, Error, "The bytes are not a model that this release can run.");
+create_exception!(roca_json, InputError, Error, "An input could not be checked, so it has no verdict.");
+create_exception!(roca_json, LimitError, InputError, "An input went past a limit of `Model.with_limits`.");
+
+/// The command's advice for a schema, and the same advice in terms of `learn`'s keywords.
+const ADVICE: [(&str, &str); 3] = [
+    ("--allow-network", "allow_network=True"),
+    ("--resolve URI_PREFIX=FOLDER", "resolve={URI_PREFIX: FOLDER}"),
+    ("--max-schema-size", "max_schema_size"),
+];
+
+pub(crate) fn from_learning(error: roca_json::LearnError) -> PyErr {
+    SchemaError::new_err(ADVICE.iter().fold(plain(&error), |text, (flag, word)| text.replace(flag, word)))
+}
+
+pub(crate) fn from_model(error: roca_json::ModelError, path: &Path) -> PyErr {
+    match error {
+        roca_json::ModelError::Io(error) => from_os(error, path),
+        error => ModelError::new_err(format!("{}: {error}", path.display())),
+    }
+}
+
+/// Why `file` has no verdict. A document in memory has no name to give.
+pub(crate) fn from_stop(stop: Stop, file: Option<&Path>) -> PyErr {
+    let message = match file {
+        Some(file) => format!("{}: {}", file.display(), sentence(&stop)),
+        None => sentence(&stop),
+    };
+    match (stop, file) {
+        (Stop::Decoding(roca_json_input::Error::Io(error)), Some(file)) if error.raw_os_error().is_some() => {
+            from_os(error, file)
+        }
+        (stop, _) if stop.flag().is_some() => LimitError::new_err(message),
+        _ => InputError::new_err(message),
+    }
+}
+
+/// The command's sentence, with the keyword that stands for its flag.
+pub(crate) fn sentence(stop: &Stop) -> String {
+    match stop.flag() {
+        Some(flag) => {
+            let keyword = flag.trim_start_matches('-').replace('-', "_");
+            stop.sentence().replace(flag, &format!("{keyword} with Model.with_limits"))
+        }
+        None => stop.sentence(),
+    }
+}
+
+/// As Python's own `open` raises it: the subclass follows from the number, and the path is attached.
+fn from_os(error: io::Error, path: &Path) -> PyErr {
+    let Some(number) = error.raw_os_error() else { return error.into() };
+    // The fourth argument is the number on Windows, and is ignored elsewhere.
+    PyOSError::new_err((number, plain(&error), path.as_os_str().to_owned(), number))
+}

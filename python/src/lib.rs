@@ -1,0 +1,37 @@
+//! `roca_json._native`: the engine as Python calls it.
+//!
+//! Signatures, defaults and documentation are in the Python half, which is the only caller. This half
+//! moves bytes to the engine without the GIL (`interrupt`), from files (`source`) and from Arrow
+//! (`column`). Violations go back as the lines that the command prints for `--output json`.
+
+mod column;
+mod engine;
+mod errors;
+mod interrupt;
+mod learning;
+mod source;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _native {
+    use std::ffi::OsString;
+
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::engine::Engine;
+    #[pymodule_export]
+    use crate::errors::{Error, InputError, LimitError, ModelError, SchemaError};
+    #[pymodule_export]
+    use crate::learning::learn;
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    /// Runs the command, and gives its exit status.
+    #[pyfunction]
+    fn run(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+        py.detach(|| roca_json::cli::run(arguments))
+    }
+}

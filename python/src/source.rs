@@ -1,0 +1,89 @@
+//! What Python can hand over to be validated, opened as text.
+
+use std::fs::File;
+use std::io::{self, Cursor, Read};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use pyo3::exceptions::PyTypeError;
+use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
+use pyo3::types::{PyByteArray, PyBytes, PyString};
+use roca_json_input::{Error, Text};
+
+use crate::interrupt::Caller;
+
+/// Each read of a Python file is a trip to another thread, so it asks for much.
+const READ_BYTES: usize = 1 << 20;
+
+pub(crate) enum Source {
+    Path(PathBuf),
+    Bytes(PyBackedBytes),
+    /// An object with a `read` method.
+    File(Arc<Py<PyAny>>),
+}
+
+impl Source {
+    pub(crate) fn of(source: Bound<'_, PyAny>) -> PyResult<Self> {
+        Ok(if source.is_instance_of::<PyString>() {
+            Self::Path(source.extract()?)
+        } else if source.is_instance_of::<PyBytes>() || source.is_instance_of::<PyByteArray>() {
+            Self::Bytes(source.extract()?)
+        } else {
+            Self::File(Arc::new(source.unbind()))
+        })
+    }
+
+    /// Its text, which stops with an error when `caller` leaves.
+    pub(crate) fn open(self, caller: &Caller) -> Result<Text<'_>, Error> {
+        let text = match self {
+            Self::Path(path) => Text::from_file(File::open(path)?)?,
+            Self::Bytes(bytes) => Text::from_reader(Cursor::new(bytes))?,
+            Self::File(file) => Text::from_reader(PythonFile { file, caller, unread: None })?,
+        };
+        // Outside the decompression, since a few bytes of a file can be minutes of text.
+        Ok(Text::Stream(Box::new(Interruptible { text, caller })))
+    }
+}
+
+struct Interruptible<'a> {
+    text: Text<'a>,
+    caller: &'a Caller,
+}
+
+impl Read for Interruptible<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.caller.is_waiting()?;
+        self.text.read(buffer)
+    }
+}
+
+struct PythonFile<'a> {
+    file: Arc<Py<PyAny>>,
+    caller: &'a Caller,
+    /// What the last call gave, which is empty at the end of the file.
+    unread: Option<Cursor<PyBackedBytes>>,
+}
+
+impl Read for PythonFile<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if let Some(unread) = &mut self.unread {
+            let length = unread.read(buffer)?;
+            if length > 0 || buffer.is_empty() || unread.get_ref().is_empty() {
+                return Ok(length);
+            }
+        }
+        let file = self.file.clone();
+        let chunk = self.caller.ask(move |py| read_chunk(file.bind(py)))?;
+        self.unread.insert(Cursor::new(chunk)).read(buffer)
+    }
+}
+
+fn read_chunk(file: &Bound<'_, PyAny>) -> PyResult<PyBackedBytes> {
+    let chunk = file.call_method1("read", (READ_BYTES,))?;
+    chunk.extract().or_else(|_| {
+        let found = chunk.get_type().name()?;
+        let message = format!("the file gave {found}, not bytes: open it in binary mode, with 'rb'");
+        Err(PyTypeError::new_err(message))
+    })
+}
