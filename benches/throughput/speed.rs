@@ -14,6 +14,8 @@ pub struct Row {
     pipe: [Run; 2],
     /// `cat FILE | cat >/dev/null`: what the pipe alone costs.
     cat: Run,
+    /// Two one-thread runs on the file at once: what the machine's second core is worth.
+    pair: Run,
     peers: Vec<(Peer, Run)>,
 }
 
@@ -35,6 +37,11 @@ impl Row {
         self.file[0].seconds / self.file[1].seconds
     }
 
+    /// The scaling of two processes that share nothing.
+    fn ceiling(&self) -> f64 {
+        2.0 * self.file[0].seconds / self.pair.seconds
+    }
+
     /// A run from the pipe over the least that it could take without help from a second thread.
     fn pipe_cost(&self, threads: usize) -> f64 {
         self.pipe[threads - 1].seconds / self.cat.seconds.max(self.file[0].seconds)
@@ -54,13 +61,15 @@ fn measure_one(contenders: &Contenders, workload: Workload, repetitions: u32) ->
         with_threads(contenders.on_pipe(&workload), 1),
         with_threads(contenders.on_pipe(&workload), 2),
         Job::new("cat").piped_from(&workload.input),
+        with_threads(contenders.on_file(&workload), 1).twice(),
     ];
     jobs.extend(contenders.peers.iter().map(|&peer| contenders.peer_on_file(peer, &workload)));
     let mut runs = race(&jobs, repetitions)?.into_iter();
     let mut next =
         || runs.next().expect("a run for each job").success(&format!("validating {}", workload.name));
-    let (file, pipe, cat) = ([next()?, next()?], [next()?, next()?], next()?);
-    let row = Row { file, pipe, cat, peers: contenders.peers.iter().copied().zip(runs).collect(), workload };
+    let (file, pipe, cat, pair) = ([next()?, next()?], [next()?, next()?], next()?, next()?);
+    let row =
+        Row { file, pipe, cat, pair, peers: contenders.peers.iter().copied().zip(runs).collect(), workload };
     eprintln!("speed: {}, {:.0} MB/s with one thread", row.workload.name, row.rate(&row.file[0]));
     Ok(row)
 }
@@ -102,12 +111,14 @@ pub fn describe(rows: &[Row], peers: &[Peer], report: &mut Report) {
     report.heading("Ratios");
     report.paragraph(
         "How many times as fast roca-json is as each peer, with one thread and from a file; then two threads \
-         against one. The last two columns are the time from a pipe over the slower of `cat FILE | cat` and the \
+         against one, and the same for two separate one-thread processes, which is the most that the machine gives. \
+         The last two columns are the time from a pipe over the slower of `cat FILE | cat` and the \
          one-thread run on the file, so there lower is better.",
     );
     let against = |peer: Peer| column(peer.title(), move |row| row.times_as_fast(&row.file[0], peer));
     let mut ratios: Vec<Column> = peers.iter().copied().map(against).collect();
     ratios.push(column("2 threads / 1", |row| Some(row.scaling())));
+    ratios.push(column("2 processes / 1", |row| Some(row.ceiling())));
     ratios.push(column("pipe cost, 1", |row| Some(row.pipe_cost(1))));
     ratios.push(column("pipe cost, 2", |row| Some(row.pipe_cost(2))));
     report.table(&table(rows, &ratios, 2));

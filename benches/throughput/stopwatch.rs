@@ -46,6 +46,13 @@ impl Job {
         Self { piped: Some(file.into()), ..self }
     }
 
+    /// Two copies of the job at once.
+    pub fn twice(self) -> Self {
+        let mut shell = Self::new("sh").arg("-c").arg(r#""$@" & "$@" && wait $!"#).arg("sh");
+        shell.words.extend(self.words);
+        shell
+    }
+
     pub fn run(&self) -> Result<Run> {
         let output = Command::new(std::env::current_exe()?)
             .arg(SERVE)
