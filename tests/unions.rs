@@ -64,7 +64,7 @@ fn a_key_that_every_branch_lacks_is_named() {
 #[test]
 fn a_mistyped_tag_is_offered_every_value_that_its_rivals_take() {
     let place = |name: &str| json!({ "properties": { "in": { "enum": [name] }, "type": { "enum": ["string", "number"] } } });
-    let schema = json!({ "oneOf": [{ "properties": { "in": { "enum": ["body"] } } }, { "oneOf": [place("header"), place("query")] }] });
+    let schema = json!({ "oneOf": [{ "required": ["$ref"], "additionalProperties": false }, { "properties": { "in": { "enum": ["body"] } } }, { "oneOf": [place("header"), place("query")] }] });
     let validator = Validator::new(learn(&schema, &LearnOptions::default()).unwrap());
     let report =
         validator.validate_slice(br#"{"in": "querry", "type": "string"}"#, &Options::default()).unwrap();
@@ -72,4 +72,13 @@ fn a_mistyped_tag_is_offered_every_value_that_its_rivals_take() {
         report.violations[0].message,
         r#"expected "body", "header" or "query", found "querry": did you mean "query"?"#
     );
+}
+
+#[test]
+fn keys_that_exclude_each_other_are_named() {
+    let branch = |key: &str| json!({ "required": [key], "properties": { key: { "type": "string" } } });
+    let schema = json!({ "oneOf": [branch("file"), branch("url")] });
+    let validator = Validator::new(learn(&schema, &LearnOptions::default()).unwrap());
+    let report = validator.validate_slice(br#"{"file": "", "url": ""}"#, &Options::default()).unwrap();
+    assert_eq!(report.violations[0].message, r#"expected only one of the keys "file" and "url""#);
 }

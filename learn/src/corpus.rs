@@ -108,7 +108,7 @@ impl<'a> Reader<'a> {
     ) -> Result<bool, Undecided> {
         let check = &self.graph[rule];
         match (check, check.child(), child.key()) {
-            (Check::Names(node), _, Some(key)) => Ok(!self.evaluator.names(*node, &key.text())?),
+            (Check::Names(node), _, Some(key)) => Ok(!self.evaluator.names(*node, key.text)?),
             (_, Some(node), _)
                 if place.nested_at(rule).is_none() && self.evaluator.applies(check, position, child)? =>
             {

@@ -73,7 +73,7 @@ impl<'a> Evaluator<'a> {
     /// Whether the members or items `check` applies to the `child` at `position`.
     pub fn applies(&self, check: &Check, position: u64, child: Value<'a>) -> Result<bool, Undecided> {
         match (check, child.key()) {
-            (Check::Members { keys, .. }, Some(key)) => self.matchers.selects(keys, &key.text()),
+            (Check::Members { keys, .. }, Some(key)) => self.matchers.selects(keys, key.text),
             (Check::Items { positions, .. }, None) => Ok(positions.contains(position)),
             _ => Ok(false),
         }
@@ -128,7 +128,7 @@ impl<'a> Evaluator<'a> {
             }
             Check::Names(node) => {
                 let mut keys = value.children().filter_map(Value::key);
-                keys.try_fold(true, |all, key| self.names(*node, &key.text()).map(|this| all && this))?
+                keys.try_fold(true, |all, key| self.names(*node, key.text).map(|this| all && this))?
             }
             Check::Required { keys, if_present } => {
                 container != Some(Container::Object)
@@ -169,7 +169,7 @@ impl<'a> Evaluator<'a> {
 pub fn size(value: Value<'_>) -> u64 {
     let size = match value.container() {
         Some(Container::Object) => {
-            value.children().filter_map(Value::key).map(|key| key.text()).collect::<FxHashSet<_>>().len()
+            value.children().filter_map(Value::key).map(|key| key.text).collect::<FxHashSet<_>>().len()
         }
         _ => value.children().count(),
     };
@@ -184,7 +184,7 @@ pub fn first_repeat(array: Value<'_>) -> Option<(usize, usize)> {
         Number(i8, Vec<u8>, i128),
         String(Cow<'a, [u8]>),
         Array(Vec<usize>),
-        Object(Vec<(Cow<'a, [u8]>, usize)>),
+        Object(Vec<(&'a [u8], usize)>),
     }
 
     // Equal values get the same number. Going backwards numbers children before their parents.
@@ -195,7 +195,7 @@ pub fn first_repeat(array: Value<'_>) -> Option<(usize, usize)> {
         let form = match value.token() {
             Token::Open(Container::Array) => Form::Array(value.children().map(number).collect()),
             Token::Open(Container::Object) => {
-                let members = value.children().filter_map(|child| Some((child.key()?.text(), number(child))));
+                let members = value.children().filter_map(|child| Some((child.key()?.text, number(child))));
                 let mut members: Vec<_> = members.collect();
                 members.sort();
                 Form::Object(members)

@@ -22,7 +22,7 @@ pub struct Tree<'a> {
 
 #[derive(Debug)]
 struct Entry<'a> {
-    key: Option<Key<'a>>,
+    key: Option<(usize, Cow<'a, [u8]>)>,
     bytes: Range<usize>,
     token: Token<'a>,
     /// The index past this value's last descendant.
@@ -34,15 +34,8 @@ struct Entry<'a> {
 pub struct Key<'a> {
     /// The offset of its opening quote.
     pub offset: usize,
-    /// What stands between the quotes, still escaped.
-    pub raw: &'a [u8],
-}
-
-impl<'a> Key<'a> {
-    /// The name, as UTF-8.
-    pub fn text(&self) -> Cow<'a, [u8]> {
-        token::unescape(self.raw)
-    }
+    /// The name, unescaped.
+    pub text: &'a [u8],
 }
 
 /// One value of a [`Tree`].
@@ -76,7 +69,7 @@ impl<'a> Tree<'a> {
                 Err(cause) => return error(offset, cause),
                 Ok(Part::Punctuation(next)) => next,
                 Ok(Part::Key) => {
-                    key = Some(Key { offset, raw: &text[offset + 1..offset + length - 1] });
+                    key = Some((offset, token::unescape(&text[offset + 1..offset + length - 1])));
                     Expect::Colon
                 }
                 Ok(Part::Scalar) => {
@@ -153,7 +146,7 @@ impl<'a> Value<'a> {
 
     /// Its name, if it is a member of an object.
     pub fn key(self) -> Option<Key<'a>> {
-        self.entry().key
+        self.entry().key.as_ref().map(|(offset, text)| Key { offset: *offset, text })
     }
 
     /// Its members or items.
@@ -169,7 +162,7 @@ impl<'a> Value<'a> {
 
     /// Whether it is an object with a member of this name.
     pub fn has(self, name: &str) -> bool {
-        self.children().filter_map(Self::key).any(|key| key.text() == name.as_bytes())
+        self.children().filter_map(Self::key).any(|key| key.text == name.as_bytes())
     }
 
     /// The child that is, or holds, the value at `index`, with its position among the children.
@@ -179,15 +172,16 @@ impl<'a> Value<'a> {
 
     /// The same value for `serde_json`, with numbers rounded. Recurses, so check the height first.
     pub fn to_serde(self) -> serde_json::Value {
-        let text = |raw| String::from_utf8_lossy(&token::unescape(raw)).into_owned();
+        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
         match self.token() {
-            Token::Open(Container::Object) => {
-                self.children().filter_map(|child| Some((text(child.key()?.raw), child.to_serde()))).collect()
-            }
+            Token::Open(Container::Object) => self
+                .children()
+                .filter_map(|child| Some((text(child.key()?.text), child.to_serde())))
+                .collect(),
             Token::Open(Container::Array) => self.children().map(Self::to_serde).collect(),
             Token::Bool(value) => value.into(),
             Token::Number(number) => serde_number(number).into(),
-            Token::String(raw) => text(raw).into(),
+            Token::String(raw) => text(&token::unescape(raw)).into(),
             _ => serde_json::Value::Null,
         }
     }

@@ -78,7 +78,7 @@ impl Documents {
         }
         for (position, child) in written.children().enumerate() {
             let twin = match child.key() {
-                Some(key) => value.get(&*String::from_utf8_lossy(&key.text())),
+                Some(key) => value.get(&*String::from_utf8_lossy(key.text)),
                 None => value.get(position),
             };
             if let Some(twin) = twin {

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt::Write;
 
-use roca_json_model::graph::{Check, Constant, Graph, Keys, NodeId, Rule, RuleId, Span, Types, alternatives};
+use roca_json_model::graph::{Check, Constant, Graph, Keys, NodeId, RuleId, Span, Types, alternatives};
 use roca_json_model::syntax::Container;
 use roca_json_model::token::{self, Token};
 use roca_json_model::tree::Value;
@@ -142,14 +142,18 @@ pub(super) fn of_broken_branch(graph: &Graph, branch: NodeId, tag: Value<'_>) ->
 }
 
 pub(super) fn of_overlap(graph: &Graph, holding: &[NodeId]) -> String {
-    let only_keys = |&node: &NodeId| match &graph[node].rules[..] {
-        [Rule { check: Check::Required { keys, if_present: None }, .. }] => {
-            Some(together(keys.iter().map(String::as_str)))
-        }
-        _ => None,
+    let required = |&node: &NodeId| {
+        graph.rules(node).find_map(|(_, check)| match check {
+            Check::Required { keys, if_present: None } => Some(keys),
+            _ => None,
+        })
     };
-    if let Some(keys) = holding.iter().map(only_keys).collect::<Option<Vec<_>>>() {
-        return format!("expected only one of {}", alternatives(keys.into_iter()));
+    // Where each branch asks for a key of its own, those keys exclude each other.
+    let keys: BTreeSet<&String> = holding.iter().filter_map(required).flatten().collect();
+    if keys.len() == holding.len()
+        && holding.iter().all(|node| required(node).is_some_and(|keys| keys.len() == 1))
+    {
+        return format!("expected only one of the keys {}", together(keys.into_iter().map(String::as_str)));
     }
     let [first, second] =
         [0, 1].map(|at| holding.get(at).map(|&node| graph.location(node)).unwrap_or_default());

@@ -3,6 +3,7 @@
 //! A branch of another type was not meant. Among the rest, a *tag* (a member with a fixed value)
 //! speaks loudest, and after it, how many of the value's members a branch knows.
 
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
@@ -136,7 +137,7 @@ impl<'a> Judge<'a> {
                 }
                 Check::Members { keys: Keys::Name(name), value: inner } => {
                     let is_named =
-                        |child: &Value<'_>| child.key().is_some_and(|key| key.text() == name.as_bytes());
+                        |child: &Value<'_>| child.key().is_some_and(|key| key.text == name.as_bytes());
                     for child in value.children().filter(is_named) {
                         fit.known += 1;
                         fit.faults += usize::from(!passes);
@@ -174,11 +175,9 @@ impl<'a> Judge<'a> {
 
 impl<'a> Fit<'a> {
     /// Less is nearer.
-    fn distance(&self) -> (bool, bool, isize, isize) {
-        let is_ruled_out = self.wrong_tags.iter().any(|(_, check)| is_constant(check));
-        let tags = self.wrong_members().len() as isize - 2 * self.right_tags.min(2) as isize;
-        let members = (self.faults + self.missing.len()) as isize - 2 * self.known as isize;
-        (!self.wrong_type.is_empty(), is_ruled_out, tags, members)
+    fn distance(&self) -> (bool, Reverse<usize>, isize) {
+        let against = self.faults + self.missing.len() + 3 * self.wrong_members().len();
+        (!self.wrong_type.is_empty(), Reverse(self.right_tags), against as isize - 2 * self.known as isize)
     }
 
     /// The members that are wrong tags. Branches that agree on these are rivals for the same value.

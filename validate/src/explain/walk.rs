@@ -117,8 +117,8 @@ impl<'a> Walk<'a> {
         match check {
             Check::Members { value: node, .. } | Check::Items { value: node, .. } | Check::Names(node) => {
                 for (position, child) in (0..).zip(value.children()) {
-                    let key = child.key().map(|key| (key.text(), self.start + key.offset as u64));
-                    let fails = match (check, &key) {
+                    let key = child.key().map(|key| (key.text, self.start + key.offset as u64));
+                    let fails = match (check, key) {
                         (Check::Names(_), Some((key, _))) => !self.evaluator().names(*node, key)?,
                         _ => {
                             self.evaluator().applies(check, position, child)?
@@ -126,7 +126,7 @@ impl<'a> Walk<'a> {
                         }
                     };
                     if fails {
-                        self.child(rule, *node, child, key.as_ref().map(|(key, offset)| (&**key, *offset)))?;
+                        self.child(rule, *node, child, key)?;
                     }
                 }
             }
@@ -256,7 +256,7 @@ fn pointer(mut from: Value<'_>, to: Value<'_>) -> String {
     let mut pointer = String::new();
     while let Some((position, child)) = from.child_towards(to.index()) {
         match child.key() {
-            Some(key) => push_segment(&mut pointer, &String::from_utf8_lossy(&key.text())),
+            Some(key) => push_segment(&mut pointer, &String::from_utf8_lossy(key.text)),
             None => push_segment(&mut pointer, &position.to_string()),
         }
         from = child;
