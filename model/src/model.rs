@@ -50,11 +50,6 @@ impl Model {
     }
 
     #[doc(hidden)]
-    pub fn bundle(&self) -> &Bundle {
-        &self.bundle
-    }
-
-    #[doc(hidden)]
     pub fn program(&self) -> &Program {
         &self.program
     }

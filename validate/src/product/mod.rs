@@ -100,9 +100,14 @@ pub(crate) struct Facts<'a> {
 
 impl Config {
     /// The configuration just inside an opening bracket.
-    pub(crate) fn new(layout: Arc<Layout>) -> Self {
+    fn new(layout: Arc<Layout>) -> Self {
         let states = layout.threads.iter().map(|thread| thread.first).collect();
         Self { states, position: 0, tallies: vec![0; layout.tallies.len()], demands: Vec::new(), layout }
+    }
+
+    /// Inside a container that nothing is asked of, or between documents.
+    pub(crate) fn free(container: Option<Container>) -> Self {
+        Self::new(Arc::new(Layout::empty(container)))
     }
 
     /// The rules of the live threads, each with its thread and clause.

@@ -6,7 +6,7 @@ use roca_json_model::syntax::{Container, Expect};
 
 use super::fingerprints::Fingerprints;
 use super::{Annex, Frame, Run};
-use crate::product::{Config, Layout, Site};
+use crate::product::{Config, Site};
 use crate::table::Table;
 
 /// All that reading on from just after a comma, or from the start of a line, depends on.
@@ -41,7 +41,7 @@ pub(super) struct Portable {
 impl Boundary {
     /// Inside a container that nothing is asked of, or between documents.
     pub(crate) fn free(container: Option<Container>) -> Self {
-        Self { config: Arc::new(Config::new(Arc::new(Layout::empty(container)))), is_printed: false }
+        Self { config: Arc::new(Config::free(container)), is_printed: false }
     }
 
     pub(crate) fn container(&self) -> Option<Container> {

@@ -66,7 +66,7 @@ impl Table {
 
     /// The row in which nothing is asked of a container.
     pub(crate) fn free_row(&mut self, container: Option<Container>) -> Id {
-        self.row(&Config::new(Arc::new(Layout::empty(container))))
+        self.row(&Config::free(container))
     }
 
     pub(crate) fn row(&mut self, config: &Config) -> Id {
