@@ -12,6 +12,7 @@ pub mod automaton;
 pub mod bundle;
 #[doc(hidden)]
 pub mod decimal;
+mod dfa;
 #[doc(hidden)]
 pub mod evaluate;
 mod file;

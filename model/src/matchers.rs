@@ -78,7 +78,7 @@ pub enum Undecided {
 pub struct Matchers {
     model: Arc<Model>,
     patterns: Patterns,
-    engines: Vec<Engine>,
+    engines: Vec<OnceCell<Option<Box<Engine>>>>,
     formats: Vec<OnceCell<Option<Box<jsonschema::Validator>>>>,
     delegates: RefCell<FxHashMap<NodeId, jsonschema::Validator>>,
 }
@@ -146,13 +146,26 @@ impl Matchers {
     }
 
     /// Whether `pattern` matches somewhere in `text`.
-    #[inline]
     pub fn matches(&self, pattern: PatternId, text: &[u8]) -> Result<bool, Undecided> {
-        let (index, source) = (pattern.index(), &self.graph().patterns[pattern.index()]);
-        self.patterns.is_match(index, source, &self.engines[index], text).map_err(|failure| match failure {
+        let source = &self.graph().patterns[pattern.index()];
+        self.search(pattern, text).map_err(|failure| match failure {
             Failure::Backtracking => Undecided::Backtracking,
             Failure::Unreadable => Undecided::Other(format!("the pattern {source:?} does not compile")),
         })
+    }
+
+    /// The same more quickly, without the reason why there is no answer.
+    #[inline]
+    pub fn try_match(&self, pattern: PatternId, text: &[u8]) -> Option<bool> {
+        self.search(pattern, text).ok()
+    }
+
+    #[inline]
+    fn search(&self, pattern: PatternId, text: &[u8]) -> Result<bool, Failure> {
+        let index = pattern.index();
+        let engine =
+            self.engines[index].get_or_init(|| self.patterns.engine(index, &self.graph().patterns[index]));
+        engine.as_ref().ok_or(Failure::Unreadable)?.is_match(text)
     }
 
     /// The `jsonschema` crate's verdict on `scalar` for the delegated `node`.

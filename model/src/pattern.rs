@@ -1,14 +1,19 @@
 //! ECMA-262 patterns, read as the `jsonschema` crate reads them and compiled no further than needed.
+//!
+//! Most subjects are a few bytes long, so what counts is how quickly a match starts. A pattern gets
+//! the lightest form that can decide it, and the backtracking engine only if there is no other.
 
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
 use std::sync::{Arc, OnceLock};
 
 use fancy_regex::{Regex, RegexBuilder};
 use jsonschema_regex::{Search, Sequence};
 
+use crate::dfa::{LazyDfa, Walker};
 use crate::graph::Graph;
 
 /// Why a pattern gave no answer.
+#[derive(Clone, Copy)]
 pub(crate) enum Failure {
     Unreadable,
     Backtracking,
@@ -17,7 +22,7 @@ pub(crate) enum Failure {
 /// The patterns of one model, each compiled by the first thread that needs it.
 #[derive(Clone)]
 pub struct Patterns {
-    compiled: Arc<[OnceLock<Option<Box<Pattern>>>]>,
+    compiled: Arc<[OnceLock<Option<Arc<Pattern>>>]>,
     backtracks: usize,
 }
 
@@ -25,11 +30,19 @@ struct Pattern {
     /// Decides most ASCII subjects of simple patterns, without building an engine.
     sequence: Option<Sequence>,
     search: Search,
+    /// Whether it is strict ECMA-262. Engines differ over what goes beyond that.
+    is_standard: bool,
+    backtracks: usize,
+    dfa: OnceLock<Option<LazyDfa>>,
     regex: OnceLock<Option<Regex>>,
 }
 
-/// A thread's own handle on an engine, so that threads do not take turns at its scratch space.
-pub(crate) type Engine = OnceCell<Option<Box<Regex>>>;
+/// A thread's own handle on a pattern, so that threads do not take turns at its scratch space.
+pub(crate) struct Engine {
+    pattern: Arc<Pattern>,
+    walker: OnceCell<Option<RefCell<Walker>>>,
+    regex: OnceCell<Option<Regex>>,
+}
 
 impl Patterns {
     /// How many steps one match may take back, unless told otherwise.
@@ -45,37 +58,63 @@ impl Patterns {
         self.backtracks
     }
 
-    /// Whether the pattern with this `index` and `source` matches somewhere in `text`.
-    pub(crate) fn is_match(
-        &self,
-        index: usize,
-        source: &str,
-        engine: &Engine,
-        text: &[u8],
-    ) -> Result<bool, Failure> {
-        let pattern =
-            self.compiled[index].get_or_init(|| Pattern::new(source)).as_ref().ok_or(Failure::Unreadable)?;
-        if let Some(verdict) = pattern.sequence.as_ref().and_then(|sequence| sequence.is_match(text)) {
-            return Ok(verdict);
-        }
-        let text = simdutf8::basic::from_utf8(text).map_err(|_| Failure::Unreadable)?;
-        match &pattern.search {
-            Search::RepeatedClass(class) => Ok(class.is_match(text)),
-            Search::Collapsed(source) => {
-                let build = || RegexBuilder::new(source).backtrack_limit(self.backtracks).build().ok();
-                let regex = engine.get_or_init(|| pattern.regex.get_or_init(build).clone().map(Box::new));
-                regex.as_ref().ok_or(Failure::Unreadable)?.is_match(text).map_err(|_| Failure::Backtracking)
-            }
-        }
+    /// A new handle on the pattern with this `index` and `source`, unless that is unreadable.
+    pub(crate) fn engine(&self, index: usize, source: &str) -> Option<Box<Engine>> {
+        let pattern = self.compiled[index].get_or_init(|| Pattern::new(source, self.backtracks)).clone()?;
+        Some(Box::new(Engine { pattern, walker: OnceCell::new(), regex: OnceCell::new() }))
     }
 }
 
 impl Pattern {
-    fn new(source: &str) -> Option<Box<Self>> {
+    fn new(source: &str, backtracks: usize) -> Option<Arc<Self>> {
         let translated = jsonschema_regex::to_rust_regex(source).ok()?;
         let sequence = Sequence::compile(&translated);
         let search = jsonschema_regex::search_form(source, &translated);
         let search = search.unwrap_or_else(|| Search::Collapsed(translated.into_owned()));
-        Some(Box::new(Self { sequence, search, regex: OnceLock::new() }))
+        let is_standard = jsonschema_regex::is_valid_ecma_regex(source);
+        Some(Arc::new(Self {
+            sequence,
+            search,
+            is_standard,
+            backtracks,
+            dfa: OnceLock::new(),
+            regex: OnceLock::new(),
+        }))
+    }
+}
+
+impl Engine {
+    /// Whether the pattern matches somewhere in `text`.
+    #[inline]
+    pub(crate) fn is_match(&self, text: &[u8]) -> Result<bool, Failure> {
+        if let Some(verdict) = self.pattern.sequence.as_ref().and_then(|sequence| sequence.is_match(text)) {
+            return Ok(verdict);
+        }
+        let walker = self.walker.get_or_init(|| self.new_walker().map(RefCell::new));
+        walker
+            .as_ref()
+            .and_then(|walker| walker.borrow_mut().is_match(text))
+            .map_or_else(|| self.search(text), Ok)
+    }
+
+    fn new_walker(&self) -> Option<Walker> {
+        let Pattern { search: Search::Collapsed(source), is_standard: true, dfa, .. } = &*self.pattern else {
+            return None;
+        };
+        dfa.get_or_init(|| LazyDfa::new(source)).as_ref()?.walker()
+    }
+
+    #[inline(never)]
+    fn search(&self, text: &[u8]) -> Result<bool, Failure> {
+        let text = simdutf8::basic::from_utf8(text).map_err(|_| Failure::Unreadable)?;
+        match &self.pattern.search {
+            Search::RepeatedClass(class) => Ok(class.is_match(text)),
+            Search::Collapsed(source) => {
+                let build =
+                    || RegexBuilder::new(source).backtrack_limit(self.pattern.backtracks).build().ok();
+                let regex = self.regex.get_or_init(|| self.pattern.regex.get_or_init(build).clone());
+                regex.as_ref().ok_or(Failure::Unreadable)?.is_match(text).map_err(|_| Failure::Backtracking)
+            }
+        }
     }
 }

@@ -9,7 +9,7 @@ use std::borrow::Cow;
 use nom::branch::alt;
 use nom::bytes::streaming::{tag, take};
 use nom::character::complete::{char, digit0, digit1, one_of};
-use nom::combinator::{all_consuming, map_opt, opt, recognize, value};
+use nom::combinator::{all_consuming, map_opt, opt, recognize};
 use nom::multi::fold_many_m_n;
 use nom::sequence::preceded;
 use nom::{IResult, Parser};
@@ -123,6 +123,11 @@ pub fn string_end(input: &[u8], from: usize) -> Result<usize, Halt> {
 
 /// Reads the escape at the start of `input`, and gives its character and its length.
 pub fn escape(input: &[u8]) -> Result<(char, usize), Halt> {
+    if let [b'\\', letter, ..] = input
+        && let Some(byte) = short_escape(*letter)
+    {
+        return Ok((byte.into(), 2));
+    }
     let halt = |cause| {
         move |error: nom::Err<()>| match error {
             nom::Err::Incomplete(_) => Halt::Incomplete { checked: 0 },
@@ -252,11 +257,22 @@ fn check_plain(run: &[u8], at: usize, cut: bool) -> Result<(), Halt> {
 fn code_unit(input: &[u8]) -> IResult<&[u8], u16, ()> {
     let digit = map_opt(take(1_u8), |byte: &[u8]| char::from(byte[0]).to_digit(16));
     let hexadecimal = fold_many_m_n(4, 4, digit, || 0, |unit, digit| unit << 4 | digit as u16);
-    let letter = |letter: &'static str, unit: u16| value(unit, tag(letter));
-    let itself = map_opt(take(1_u8), |byte: &[u8]| b"\"\\/".contains(&byte[0]).then(|| byte[0].into()));
-    let named =
-        alt((letter("n", 0xA), letter("t", 0x9), letter("r", 0xD), letter("b", 0x8), letter("f", 0xC)));
-    preceded(tag("\\"), alt((itself, named, preceded(tag("u"), hexadecimal)))).parse(input)
+    let letter = map_opt(take(1_u8), |byte: &[u8]| short_escape(byte[0]).map(u16::from));
+    preceded(tag("\\"), alt((letter, preceded(tag("u"), hexadecimal)))).parse(input)
+}
+
+/// The byte that a backslash and `letter` stand for.
+#[inline]
+const fn short_escape(letter: u8) -> Option<u8> {
+    match letter {
+        b'"' | b'\\' | b'/' => Some(letter),
+        b'n' => Some(b'\n'),
+        b't' => Some(b'\t'),
+        b'r' => Some(b'\r'),
+        b'b' => Some(0x8),
+        b'f' => Some(0xC),
+        _ => None,
+    }
 }
 
 #[cfg(test)]

@@ -110,6 +110,11 @@ impl Config {
         Self::new(Arc::new(Layout::empty(container)))
     }
 
+    /// Whether no automaton reads the container, and so none reads anything in it.
+    pub(crate) fn is_free(&self) -> bool {
+        self.layout.threads.is_empty()
+    }
+
     /// The rules of the live threads, each with its thread and clause.
     pub(crate) fn live_rules<'a>(
         &'a self,

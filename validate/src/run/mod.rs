@@ -7,11 +7,13 @@
 
 mod fast;
 mod fingerprints;
+mod free;
 mod join;
 mod path;
 mod sketch;
+mod stack;
 mod step;
-mod word;
+mod tokens;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -23,12 +25,14 @@ use rustc_hash::FxHashSet;
 
 use crate::product::{Config, Grievances, Site};
 use crate::scan::{Framing, MAX_WINDOW, REACH, Scanner, Tape};
-use crate::table::{Id, Table};
+use crate::table::{Id, Shortcuts, Table};
 use crate::{Limit, Limits};
+use fast::Pause;
 use fingerprints::Fingerprints;
 pub(crate) use join::{Boundary, Stretch};
 pub(crate) use path::Pointers;
 use sketch::Sketches;
+use tokens::Mark;
 
 /// A value of up to this many bytes is still at hand when it ends, and is explained as a whole.
 pub(crate) const SMALL: usize = 128 << 10;
@@ -126,6 +130,7 @@ pub(crate) enum Evidence {
 pub(crate) struct Run {
     table: Table,
     table_budget: usize,
+    shortcuts: Shortcuts,
     scanner: Scanner,
     tape: Tape,
     /// The offset of the tape's window, and the next mark on it.
@@ -145,7 +150,6 @@ pub(crate) struct Run {
     fingerprints: Fingerprints,
     /// Scratch space of the fast reader.
     sketches: Sketches,
-    unwound: Vec<Frame>,
     /// By depth, the keys that have left the input.
     old_keys: Vec<Box<[u8]>>,
 }
@@ -175,6 +179,7 @@ impl Run {
             top: Frame::new(&table, Table::DOCUMENTS, 0),
             table,
             table_budget: TABLE_BUDGET,
+            shortcuts: Shortcuts::new(),
             scanner: Scanner::best(),
             tape: Tape::new(),
             on_tape: None,
@@ -188,7 +193,6 @@ impl Run {
             annexes: Vec::new(),
             fingerprints: Fingerprints::new(),
             sketches: Sketches::default(),
-            unwound: Vec::new(),
             old_keys: Vec::new(),
         }
     }
@@ -238,9 +242,7 @@ impl Run {
     /// Reads `input` from [`Self::offset`] on, as far as it can.
     pub(crate) fn advance(&mut self, input: &Input<'_>) -> Stop {
         let stop = loop {
-            if self.skipping.is_none() && self.offset < input.limit() {
-                self.follow_tape(input);
-            }
+            while self.follow_tape(input) {}
             if self.table.weight() > self.table_budget {
                 self.renew_table();
             }
@@ -271,14 +273,18 @@ impl Run {
         self.old_keys.clear();
     }
 
-    fn follow_tape(&mut self, input: &Input<'_>) {
+    /// Lets the fast reader read a window, and says whether it may go straight on to another.
+    fn follow_tape(&mut self, input: &Input<'_>) -> bool {
+        if self.expect == Expect::Colon || self.skipping.is_some() || self.offset >= input.limit() {
+            return false;
+        }
         let window_at = |offset: u64| input.padded[(offset - input.start) as usize..].first_chunk();
         let unread = self.on_tape.filter(|&(start, _)| start >= input.start).and_then(|(start, next)| {
             let is_read = |mark: &usize| start + u64::from(self.tape.marks.positions[*mark]) < self.offset;
             Some((start, (next..self.tape.len).find(|mark| !is_read(mark))?))
         });
         let (start, next) = unread.unwrap_or((self.offset, 0));
-        let Some(window) = window_at(start) else { return };
+        let Some(window) = window_at(start) else { return false };
         if unread.is_none() {
             let len = input.from(start).len().min(self.window);
             self.scanner.scan(window, len, self.framing, &mut self.tape);
@@ -287,11 +293,13 @@ impl Run {
         // Junk that is glued to the word just read has no mark of its own.
         let is_marked = start + u64::from(self.tape.marks.positions[next]) == self.offset;
         if !is_marked && !token::is_space(input.from(self.offset)[0]) {
-            return;
+            return false;
         }
-        let next = self.read_fast(window, start, next);
-        self.offset = start + u64::from(self.tape.marks.positions[next]);
-        self.on_tape = Some((start, next));
+        let Pause { next, is_at_end } = self.read_fast(window, start, next as Mark);
+        self.offset = start + u64::from(self.tape.marks.positions[usize::from(next)]);
+        let goes_on = is_at_end && self.offset > start;
+        self.on_tape = (!goes_on).then_some((start, next.into()));
+        goes_on
     }
 
     fn renew_table(&mut self) {
@@ -303,6 +311,7 @@ impl Run {
         let frames = self.outer.iter().chain([&self.top]);
         let portable: Vec<_> = frames.map(|frame| frame.export(&self.table)).collect();
         self.table.clear();
+        self.shortcuts.clear();
         for (frame, portable) in self.outer.iter_mut().chain([&mut self.top]).zip(portable) {
             *frame = portable.import(&mut self.table);
         }

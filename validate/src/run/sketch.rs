@@ -5,91 +5,106 @@
 //! array is read again with `fingerprints`.
 
 use roca_json_model::decimal::Decimal;
+use roca_json_model::token;
 
-use crate::table::{Kind, Text, fold, small_integer};
+use super::tokens::{Mark, Tokens};
+use crate::scan::Words;
+use crate::table::{Kind, first_bytes, small_integer};
 
-/// Up to this many sketches are compared in pairs; more are sorted.
-const FEW: usize = 12;
+/// Up to this many sketches are looked for among the earlier ones; more are sorted.
+const FEW: u64 = 32;
 
+/// Scratch space: the sketches of one array's items.
 #[derive(Default)]
-pub(super) struct Sketches {
-    /// The sum over all tokens so far. An item's sketch is what it adds.
-    total: u64,
-    /// The sketches of the items of the open arrays.
-    items: Vec<u64>,
-}
+pub(super) struct Sketches(Vec<u64>);
 
 impl Sketches {
-    pub(super) fn clear(&mut self) {
-        self.items.clear();
-    }
-
-    #[inline(always)]
-    pub(super) fn len(&self) -> usize {
-        self.items.len()
-    }
-
-    #[inline(always)]
-    pub(super) fn total(&self) -> u64 {
-        self.total
-    }
-
-    #[inline(always)]
-    pub(super) fn add_string(&mut self, text: &Text<'_>) {
-        let last = text.bytes.last_chunk().map_or(0, |last| u64::from_le_bytes(*last));
-        let [first, second] = text.head;
-        self.add(first.wrapping_add(text.bytes.len() as u64), second ^ last.rotate_left(23));
-    }
-
-    pub(super) fn add_number(&mut self, text: &[u8], kind: Kind) {
-        let (whole, fraction) = match kind {
-            Kind::Integer => (small_integer(text), 0),
-            _ => {
-                let number = Decimal::new(text);
-                let digits = || {
-                    number.digits().fold(0_u64, |sum, digit| sum.wrapping_mul(31).wrapping_add(digit.into()))
-                };
-                let whole = number.truncate();
-                (whole.unwrap_or(0), if whole.is_some() && number.is_integer() { 0 } else { digits() })
+    /// Whether the `len` items of the array at `start` surely differ. The reader has been through them.
+    #[inline(never)]
+    pub(super) fn tell_apart(&mut self, tokens: Tokens<'_, Words>, start: Mark, len: u64) -> bool {
+        self.0.clear();
+        // A bit for the top of each sketch so far, which spares most of them the search.
+        let (mut seen, mut next) = (0_u64, start);
+        for _ in 0..len {
+            let Some((sketch, end)) = of_item(tokens, next + 1) else { return false };
+            let bit = 1 << (sketch >> 58);
+            if seen & bit != 0 && len <= FEW && self.0.contains(&sketch) {
+                return false;
             }
-        };
-        self.add(whole as u64, !fraction);
+            self.0.push(sketch);
+            (seen, next) = (seen | bit, end);
+        }
+        len <= FEW || {
+            self.0.sort_unstable();
+            self.0.windows(2).all(|pair| pair[0] != pair[1])
+        }
     }
+}
 
-    #[inline(always)]
-    pub(super) fn add_literal(&mut self, kind: Kind) {
-        self.add(kind as u64, 1);
-    }
-
-    #[inline(always)]
-    pub(super) fn add_container(&mut self, len: u64) {
-        self.add(len, 2);
-    }
-
-    /// Ends the item that began when the total was `before`.
-    #[inline(always)]
-    pub(super) fn end_item(&mut self, before: u64) {
-        self.items.push(self.total.wrapping_sub(before));
-    }
-
-    /// Whether the sketches from number `first` on all differ. It forgets them.
-    #[inline]
-    pub(super) fn are_distinct_from(&mut self, first: usize) -> bool {
-        let items = &mut self.items[first..];
-        let has_repeat = if items.len() <= FEW {
-            (1..items.len())
-                .any(|at| items[..at].iter().fold(false, |found, &earlier| found | (earlier == items[at])))
+/// The sketch of the value at `next`, and the mark after it.
+#[inline(always)]
+fn of_item(tokens: Tokens<'_, Words>, mut next: Mark) -> Option<(u64, Mark)> {
+    let (mut sum, mut depth) = (0_u64, 0_usize);
+    loop {
+        let first = tokens.byte(next, 0);
+        let part = if first == b'"' && tokens.byte(next, 1) == b'"' {
+            let (open, close) = (tokens.position(next, 0), tokens.position(next, 1));
+            next += 1;
+            of_string(&tokens.window[open + 1..], usize::from((close - open - 1) as u16))
+        } else if first == b'"' {
+            let open = next;
+            next = tokens.closing_quote(open)?;
+            of_escaped_string(tokens.raw(open, next))
+        } else if matches!(first, b'{' | b'[' | b'}' | b']') {
+            depth = if matches!(first, b'{' | b'[') { depth + 1 } else { depth - 1 };
+            mix(first.into(), 0)
+        } else if first <= b'9' {
+            let (text, kind) = tokens.number(next)?;
+            of_number(text, kind)
         } else {
-            items.sort_unstable();
-            items.windows(2).any(|pair| pair[0] == pair[1])
+            mix(first.into(), 0)
         };
-        self.items.truncate(first);
-        !has_repeat
+        (sum, next) = (sum.wrapping_add(part), next + 1);
+        if depth == 0 {
+            return Some((sum, next));
+        }
+        next += Mark::from(matches!(tokens.byte(next, 0), b',' | b':'));
     }
+}
 
-    #[inline(always)]
-    fn add(&mut self, left: u64, right: u64) {
-        self.total =
-            self.total.wrapping_add(fold(left ^ 0x9E37_79B9_7F4A_7C15, right ^ 0xD1B5_4A32_D192_ED03));
-    }
+/// Of the start, middle and end of the first `len` bytes, after which `padded` has eight more.
+#[inline(always)]
+fn of_string(padded: &[u8], len: usize) -> u64 {
+    let word = |at: usize| padded[at..].first_chunk().map_or(0, |bytes| first_bytes(bytes, len));
+    let last = len.saturating_sub(8);
+    mix(word(0).wrapping_add(word(last / 2).rotate_left(32)), word(last))
+}
+
+#[inline(never)]
+fn of_escaped_string(raw: &[u8]) -> u64 {
+    let mut text = token::unescape(raw).into_owned();
+    text.extend([0; 8]);
+    of_string(&text, text.len() - 8)
+}
+
+#[inline(never)]
+fn of_number(text: &[u8], kind: Kind) -> u64 {
+    let (whole, fraction) = match kind {
+        Kind::Integer => (small_integer(text), 0),
+        _ => {
+            let number = Decimal::new(text);
+            let digits =
+                || number.digits().fold(0_u64, |sum, digit| sum.wrapping_mul(31).wrapping_add(digit.into()));
+            let whole = number.truncate();
+            (whole.unwrap_or(0), if whole.is_some() && number.is_integer() { 0 } else { digits() })
+        }
+    };
+    mix(whole as u64, !fraction)
+}
+
+/// Both halves of a product, so that every bit of the factors reaches every bit of it.
+#[inline(always)]
+fn mix(left: u64, right: u64) -> u64 {
+    let product = u128::from(left ^ 0x9E37_79B9_7F4A_7C15) * u128::from(right ^ 0xD1B5_4A32_D192_ED03);
+    (product >> 64) as u64 ^ product as u64
 }

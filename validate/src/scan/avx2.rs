@@ -2,8 +2,8 @@
 
 use std::arch::x86_64::*;
 
-use super::block::{self, Block, Masks, PUNCTUATION, SPACES};
-use super::{Framing, Tape, Window};
+use super::block::{self, Block, Masks, PUNCTUATION, SPACES, Steps};
+use super::{Framing, Job, Lanes, Tape, WIDTH, Window};
 
 pub(super) fn is_available() -> bool {
     is_x86_feature_detected!("avx2")
@@ -13,39 +13,64 @@ pub(super) fn is_available() -> bool {
         && is_x86_feature_detected!("popcnt")
 }
 
-#[target_feature(enable = "avx2,bmi1,bmi2,pclmulqdq,popcnt")]
-pub(super) fn scan(window: &Window, len: usize, framing: Framing, tape: &mut Tape) -> bool {
-    // SAFETY: a block and two vectors are both 64 bytes, and any bits are valid for either.
-    let vectors = |block: &Block| unsafe { std::mem::transmute::<Block, [__m256i; 2]>(*block) };
-    let [spaces, punctuation] =
-        [SPACES, PUNCTUATION].map(|table| vectors(&std::array::from_fn(|at| table[at % 16]))[0]);
-
-    let classify = |block: &Block| {
-        let halves = vectors(block);
-        let splat = |byte: u8| _mm256_set1_epi8(byte as i8);
-        let equal = |bytes, to| _mm256_cmpeq_epi8(bytes, splat(to));
-        let folded = |bytes| {
-            _mm256_cmpeq_epi8(_mm256_or_si256(bytes, splat(0x20)), _mm256_shuffle_epi8(punctuation, bytes))
-        };
-        let control = mask(halves, |bytes| equal(_mm256_max_epu8(bytes, splat(0x1F)), 0x1F));
-        Masks {
-            quote: mask(halves, |bytes| equal(bytes, b'"')),
-            backslash: mask(halves, |bytes| equal(bytes, b'\\')),
-            punctuation: mask(halves, folded) & !control,
-            space: mask(halves, |bytes| _mm256_cmpeq_epi8(bytes, _mm256_shuffle_epi8(spaces, bytes))),
-            newline: mask(halves, |bytes| equal(bytes, b'\n')),
-            control,
-            high: mask(halves, |bytes| bytes),
-        }
-    };
-    block::scan((window, len), framing, tape, classify, |bits| prefix_xor(bits), block::emit_bit_by_bit)
+/// Made only where AVX2 and PCLMULQDQ are enabled, which is what makes its methods sound.
+struct Scan {
+    framing: Framing,
+    /// All bytes so far, or-ed.
+    any: __m256i,
 }
 
+#[target_feature(enable = "avx2,bmi1,bmi2,pclmulqdq,popcnt")]
+pub(super) fn scan(window: &Window, len: usize, framing: Framing, tape: &mut Tape) -> bool {
+    block::scan(Scan { framing, any: _mm256_setzero_si256() }, window, len, tape)
+}
+
+impl Steps for Scan {
+    #[inline(always)]
+    fn classify(&mut self, block: &Block) -> Masks {
+        // SAFETY: see `Scan`. Any 64 bytes are two valid vectors.
+        let [low, high] = unsafe {
+            let [low, high] = std::mem::transmute::<Block, [__m256i; 2]>(*block);
+            self.any = _mm256_or_si256(self.any, _mm256_or_si256(low, high));
+            [masks(low), masks(high)]
+        };
+        let [quote, backslash, punctuation, space, newline, control] =
+            std::array::from_fn(|at| u64::from(low[at]) | u64::from(high[at]) << 32);
+        Masks { quote, backslash, punctuation: punctuation & !control, space, control }
+            .framed(self.framing, newline)
+    }
+
+    #[inline(always)]
+    fn is_ascii(&self) -> bool {
+        // SAFETY: see `Scan`.
+        unsafe { _mm256_movemask_epi8(self.any) == 0 }
+    }
+
+    #[inline(always)]
+    fn prefix_xor(&self, bits: u64) -> u64 {
+        // SAFETY: see `Scan`.
+        unsafe { prefix_xor(bits) }
+    }
+}
+
+/// Those of half a block.
 #[inline]
 #[target_feature(enable = "avx2")]
-fn mask([low, high]: [__m256i; 2], test: impl Fn(__m256i) -> __m256i) -> u64 {
-    let bits = |half| u64::from(_mm256_movemask_epi8(test(half)) as u32);
-    bits(low) | bits(high) << 32
+fn masks(bytes: __m256i) -> [u32; 6] {
+    let splat = |byte: u8| _mm256_set1_epi8(byte as i8);
+    let equal = |left, right| _mm256_movemask_epi8(_mm256_cmpeq_epi8(left, right)) as u32;
+    // SAFETY: any 32 bytes are a valid vector.
+    let by_nibble = |table| {
+        _mm256_shuffle_epi8(unsafe { std::mem::transmute::<[[u8; 16]; 2], __m256i>([table; 2]) }, bytes)
+    };
+    [
+        equal(bytes, splat(b'"')),
+        equal(bytes, splat(b'\\')),
+        equal(_mm256_or_si256(bytes, splat(0x20)), by_nibble(PUNCTUATION)),
+        equal(bytes, by_nibble(SPACES)),
+        equal(bytes, splat(b'\n')),
+        equal(_mm256_max_epu8(bytes, splat(0x1F)), splat(0x1F)),
+    ]
 }
 
 /// Multiplying by all ones without carries adds each bit into every bit above it.
@@ -53,4 +78,35 @@ fn mask([low, high]: [__m256i; 2], test: impl Fn(__m256i) -> __m256i) -> u64 {
 #[target_feature(enable = "pclmulqdq")]
 pub(super) fn prefix_xor(bits: u64) -> u64 {
     _mm_cvtsi128_si64(_mm_clmulepi64_si128(_mm_cvtsi64_si128(bits as i64), _mm_set1_epi8(-1), 0)) as u64
+}
+
+/// Made only by [`perform`].
+#[derive(Clone, Copy)]
+struct Avx2;
+
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+pub(super) fn perform<J: Job>(job: J) -> J::Output {
+    job.run(Avx2)
+}
+
+impl Lanes for Avx2 {
+    #[inline(always)]
+    fn agree(self, left: &[u8; WIDTH], right: &[u8; WIDTH], len: u8) -> bool {
+        // SAFETY: `self` shows that the processor has AVX2 and BMI2, and each load reads one array.
+        unsafe {
+            let (left, right) =
+                (_mm256_loadu_si256(left.as_ptr().cast()), _mm256_loadu_si256(right.as_ptr().cast()));
+            _bzhi_u32(!_mm256_movemask_epi8(_mm256_cmpeq_epi8(left, right)) as u32, len.into()) == 0
+        }
+    }
+
+    #[inline(always)]
+    fn non_digits(self, bytes: &[u8; WIDTH]) -> u32 {
+        // SAFETY: as above.
+        unsafe {
+            // Adding this makes the digits the ten smallest signed bytes.
+            let moved = _mm256_add_epi8(_mm256_loadu_si256(bytes.as_ptr().cast()), _mm256_set1_epi8(0x50));
+            _mm256_movemask_epi8(_mm256_cmpgt_epi8(moved, _mm256_set1_epi8(i8::MIN + 9))) as u32
+        }
+    }
 }

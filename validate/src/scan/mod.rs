@@ -13,7 +13,7 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod block;
-mod digits;
+mod lanes;
 #[cfg(all(target_arch = "aarch64", target_endian = "little", target_feature = "neon"))]
 mod neon;
 mod portable;
@@ -22,13 +22,13 @@ mod tests;
 
 use std::sync::OnceLock;
 
-pub(crate) use digits::non_digits;
+pub(crate) use lanes::{Job, Lanes, WIDTH, Words};
 
 /// The most bytes scanned at once. The window and its tape stay in the first-level cache.
 pub(crate) const MAX_WINDOW: usize = 16 << 10;
 
-/// The length of an array that any `u16` can index, with a block to spare, and no bounds check.
-pub(crate) const REACH: usize = (1 << 16) + 64;
+/// The length of an array that any `u16` can index, plus any `u8`, with no bounds check.
+pub(crate) const REACH: usize = (1 << 16) + 256;
 
 /// A window's bytes, and whatever follows them.
 pub(crate) type Window = [u8; REACH];
@@ -106,6 +106,16 @@ impl Scanner {
         sets.into_iter().filter(|&(_, available)| available).map(|(set, _)| Self(set))
     }
 
+    /// Runs `job` with this scanner's instructions.
+    pub(crate) fn perform<J: Job>(self, job: J) -> J::Output {
+        match self.0 {
+            // SAFETY: `available` saw that the processor has the features that the function enables.
+            #[cfg(target_arch = "x86_64")]
+            InstructionSet::Avx512 | InstructionSet::Avx2 => unsafe { avx2::perform(job) },
+            _ => job.run(Words),
+        }
+    }
+
     /// Fills `tape` from the first `len` bytes of `window`.
     pub(crate) fn scan(self, window: &Window, len: usize, framing: Framing, tape: &mut Tape) {
         let len = len.min(MAX_WINDOW);
@@ -116,9 +126,8 @@ impl Scanner {
             // SAFETY: as above.
             #[cfg(target_arch = "x86_64")]
             InstructionSet::Avx2 => unsafe { avx2::scan(window, len, framing, tape) },
-            // SAFETY: this is compiled only for targets that have NEON.
             #[cfg(all(target_arch = "aarch64", target_endian = "little", target_feature = "neon"))]
-            InstructionSet::Neon => unsafe { neon::scan(window, len, framing, tape) },
+            InstructionSet::Neon => neon::scan(window, len, framing, tape),
             InstructionSet::Portable => portable::scan(window, len, framing, tape),
         };
         tape.marks.positions[tape.len] = len as u16;
@@ -127,7 +136,12 @@ impl Scanner {
             // The last word may go on in the next window.
             tape.len = tape.len.saturating_sub(1);
         }
-        if !is_ascii && let Err(error) = simdutf8::compat::from_utf8(text) {
+        // The quicker check does not say where it failed, and the window may well end inside a character.
+        let whole = &text[..tape.len.checked_sub(1).map_or(0, |last| tape.marks.positions[last].into())];
+        if !is_ascii
+            && simdutf8::basic::from_utf8(whole).is_err()
+            && let Err(error) = simdutf8::compat::from_utf8(whole)
+        {
             tape.len =
                 tape.marks.positions[..tape.len].partition_point(|&at| usize::from(at) < error.valid_up_to());
         }
@@ -138,12 +152,15 @@ impl Scanner {
 /// Whether a number or literal can end before this byte.
 #[inline(always)]
 pub(crate) fn ends_word(byte: u8) -> bool {
-    const ENDS: [bool; 256] = {
-        let (mut ends, mut bytes) = ([false; 256], b" \t\n\r{}[],:\"".as_slice());
-        while let [byte, rest @ ..] = bytes {
-            (ends[*byte as usize], bytes) = (true, rest);
-        }
-        ends
-    };
+    static ENDS: [bool; 256] = byte_set(b" \t\n\r{}[],:\"");
     ENDS[usize::from(byte)]
+}
+
+/// For each byte, whether it is one of `bytes`.
+pub(crate) const fn byte_set(mut bytes: &[u8]) -> [bool; 256] {
+    let mut set = [false; 256];
+    while let [byte, rest @ ..] = bytes {
+        (set[*byte as usize], bytes) = (true, rest);
+    }
+    set
 }

@@ -3,15 +3,34 @@
 //! Each byte gets its classes as the bits of a byte, in a loop that compilers turn into whatever
 //! vectors the target has. Transposing those 64 × 8 bits gives the masks.
 
-use super::block::{self, Block, Masks};
+use super::block::{self, Block, Masks, Steps};
 use super::{Framing, Tape, Window};
 
+struct Portable {
+    framing: Framing,
+    /// The bytes above 0x7F, in any block.
+    high: u64,
+}
+
 pub(super) fn scan(window: &Window, len: usize, framing: Framing, tape: &mut Tape) -> bool {
-    block::scan((window, len), framing, tape, classify, block::prefix_xor_by_shifts, block::emit_bit_by_bit)
+    block::scan(Portable { framing, high: 0 }, window, len, tape)
+}
+
+impl Steps for Portable {
+    #[inline(always)]
+    fn classify(&mut self, block: &Block) -> Masks {
+        let [quote, backslash, punctuation, space, newline, control, _, high] = masks(block);
+        self.high |= high;
+        Masks { quote, backslash, punctuation, space, control }.framed(self.framing, newline)
+    }
+
+    fn is_ascii(&self) -> bool {
+        self.high == 0
+    }
 }
 
 #[inline(always)]
-fn classify(block: &Block) -> Masks {
+fn masks(block: &Block) -> [u64; 8] {
     let mut classes = [0; 64];
     for (class, &byte) in classes.iter_mut().zip(block) {
         let bit = |holds: bool, bit: u8| u8::from(holds).wrapping_neg() & 1 << bit;
@@ -27,8 +46,7 @@ fn classify(block: &Block) -> Masks {
     for (word, bytes) in words.iter_mut().zip(classes.as_chunks::<8>().0) {
         *word = transpose_bits(u64::from_le_bytes(*bytes));
     }
-    let [quote, backslash, punctuation, space, newline, control, _, high] = transpose_bytes(words);
-    Masks { quote, backslash, punctuation, space, newline, control, high }
+    transpose_bytes(words)
 }
 
 /// Bit `j` of byte `i` becomes bit `i` of byte `j`, by swapping ever larger squares.

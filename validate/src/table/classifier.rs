@@ -11,7 +11,7 @@ use roca_json_model::graph::{Check, Constant, Keys, NodeId, PatternId, RuleId, S
 use roca_json_model::matchers::{Matchers, Scalar};
 use rustc_hash::FxHashSet;
 
-use super::dictionary::{Dictionary, Text};
+use super::dictionary::Dictionary;
 use super::{Kind, mark};
 use crate::product::Layout;
 
@@ -72,24 +72,59 @@ impl Classifier {
         builder.finish(|_| 0)
     }
 
+    /// Whether all strings but the names are one class.
+    pub(super) fn has_only_names(&self) -> bool {
+        self.tests.is_empty() && !self.is_opaque
+    }
+
     /// How many classes there are, or some number past 2⁴⁰.
     pub(super) fn classes(&self) -> u64 {
         let bits = if self.is_opaque { MAX_TESTS } else { self.tests.len().min(MAX_TESTS) };
         (self.names.len() as u64).saturating_add((self.steps.len() as u64 + 1).saturating_mul(1 << bits))
     }
 
-    /// The class of a string or key, with the key's mark.
-    #[inline(always)]
-    pub(crate) fn string(&self, matchers: &Matchers, text: &Text<'_>) -> Option<(u64, u64)> {
-        if let Some(entry) = self.names.get(text) {
-            return Some((entry.number.into(), entry.mark));
+    /// The class of a key, with its mark.
+    pub(super) fn key(&self, matchers: &Matchers, text: &[u8]) -> Option<(u64, u64)> {
+        match self.names.get(text) {
+            Some(name) => Some((name.number.into(), name.mark)),
+            None => Some((self.unnamed(matchers, text)?, 0)),
         }
-        Some((self.names.len() as u64 + self.bits(matchers, Scalar::String(text.bytes))?, 0))
     }
 
-    /// The class of a number of [`Kind::Integer`] or [`Kind::Number`].
-    #[inline]
-    pub(crate) fn number(&self, matchers: &Matchers, text: &[u8]) -> Option<u64> {
+    /// The class of a string or number.
+    #[inline(always)]
+    pub(super) fn scalar(&self, matchers: &Matchers, scalar: Scalar<'_>) -> Option<u64> {
+        match scalar {
+            Scalar::String(text) => Some(self.key(matchers, text)?.0),
+            Scalar::Number(text) => self.number(matchers, text),
+            Scalar::Null | Scalar::Bool(_) => None,
+        }
+    }
+
+    /// The class of a string or key that is none of the names.
+    #[inline(always)]
+    pub(super) fn unnamed(&self, matchers: &Matchers, text: &[u8]) -> Option<u64> {
+        Some(self.names.len() as u64 + self.bits(matchers, Scalar::String(text))?)
+    }
+
+    /// If only lengths are tested: the sizes in bytes at which every string is in the class of those
+    /// with this many `characters`.
+    pub(super) fn sizes_like(&self, characters: u64) -> Option<Span> {
+        let all = Some(Span { min: 0, max: u64::MAX }).filter(|_| self.names.len() == 0 && !self.is_opaque);
+        let alike = self.tests.iter().try_fold(all?, |alike, test| {
+            let &Test::Length(Span { min, max }) = test else { return None };
+            Some(match characters {
+                _ if characters < min => Span { max: alike.max.min(min - 1), ..alike },
+                _ if characters > max => Span { min: alike.min.max(max + 1), ..alike },
+                _ => Span { min: alike.min.max(min), max: alike.max.min(max) },
+            })
+        })?;
+        // A character takes one to four bytes.
+        Some(Span { min: (4 * alike.min).saturating_sub(3), ..alike }).filter(|sizes| sizes.min <= sizes.max)
+    }
+
+    #[inline(always)]
+    fn number(&self, matchers: &Matchers, text: &[u8]) -> Option<u64> {
         let bits = self.bits(matchers, Scalar::Number(text))?;
         if self.steps.is_empty() {
             return Some(bits);
@@ -100,7 +135,7 @@ impl Classifier {
 
     #[inline(always)]
     fn bits(&self, matchers: &Matchers, scalar: Scalar<'_>) -> Option<u64> {
-        if self.tests.is_empty() && !self.is_opaque { Some(0) } else { self.run_tests(matchers, scalar) }
+        if self.has_only_names() { Some(0) } else { self.run_tests(matchers, scalar) }
     }
 
     #[inline(never)]
@@ -110,12 +145,12 @@ impl Classifier {
         }
         self.tests.iter().try_fold(0, |bits, &test| {
             let passes = match (test, scalar) {
-                (Test::Pattern(pattern), Scalar::String(text)) => matchers.matches(pattern, text),
-                (Test::Length(span), Scalar::String(text)) => Ok(span.holds_length_of(text)),
-                (Test::Pattern(_) | Test::Length(_), _) => Ok(true),
-                (Test::Rule(rule), _) => matchers.passes(&matchers.graph()[rule], scalar),
+                (Test::Pattern(pattern), Scalar::String(text)) => matchers.try_match(pattern, text)?,
+                (Test::Length(span), Scalar::String(text)) => span.holds_length_of(text),
+                (Test::Pattern(_) | Test::Length(_), _) => true,
+                (Test::Rule(rule), _) => matchers.passes(&matchers.graph()[rule], scalar).ok()?,
             };
-            Some(bits << 1 | u64::from(passes.ok()?))
+            Some(bits << 1 | u64::from(passes))
         })
     }
 }
@@ -179,12 +214,11 @@ impl<'a> Builder<'a> {
     }
 
     fn finish(self, mark: impl Fn(&[u8]) -> u64) -> Classifier {
-        let names = self.names.into_iter().map(|name| name.as_bytes().into()).collect();
         let is_opaque =
             self.is_opaque || self.tests.len() > MAX_TESTS || self.steps.len() >> (63 - MAX_TESTS) > 0;
         let tests = if is_opaque { Vec::new() } else { self.tests.into_iter().collect() };
         Classifier {
-            names: Dictionary::new(names, mark),
+            names: Dictionary::new(self.names.into_iter().map(str::as_bytes), mark),
             steps: self.steps.into_iter().collect(),
             tests,
             is_opaque,

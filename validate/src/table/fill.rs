@@ -5,17 +5,20 @@
 use std::cell::Cell;
 use std::sync::Arc;
 
-use roca_json_model::graph::{Check, NodeId};
+use roca_json_model::graph::{Check, NodeId, Span};
 use roca_json_model::matchers::{Matchers, Scalar, Undecided};
 use roca_json_model::syntax::Container;
-use rustc_hash::FxHashMap;
+use roca_json_model::token;
 
 use super::classifier::Classifier;
-use super::{ASK, CAREFUL, Choice, Closing, Id, Index, Kind, Row, STAY, Slot, Table, Text, mark};
+use super::{
+    ASK, CAREFUL, Choice, Closing, Id, Index, Kind, PlainStrings, Row, STAY, Slot, Table, Tag, mark,
+};
 use crate::product::{Config, Facts, Finished, Grievances, Layout, Site, Way};
+use crate::scan::MAX_WINDOW;
 
 /// Roughly the bytes that a name takes in a dictionary.
-const NAME_WEIGHT: usize = 200;
+const NAME_WEIGHT: usize = 100;
 
 impl Table {
     /// The row outside all containers.
@@ -97,8 +100,12 @@ impl Table {
         self.index.rows.insert(config.clone(), id);
         self.rows.push(Row {
             closer: layout.container.map_or(0, Container::closer),
+            separator: layout.container.map_or(b'\n', |_| b','),
             is_unique: layout.is_unique,
+            is_free: config.is_free(),
+            id,
             slot: ASK,
+            tag: Tag::of_row(id),
             keys,
             marks,
             // No container that is known to the table has every mark.
@@ -115,15 +122,18 @@ impl Table {
     pub(crate) fn slot(&mut self, site: Arc<Site>, row: Id) -> Id {
         *self.index.slots.entry(site).or_insert_with_key(|site| {
             self.weight += 2 * size_of::<Slot>() + size_of_val(&site.picks[..]);
-            let last_return = Cell::new((ASK, ASK));
+            let id = self.slots.len() as Id;
             self.slots.push(Slot {
                 next: [ASK; 8],
-                last_return,
+                last_return: Cell::new((ASK, ASK)),
+                tag: Tag::of_slot(id),
+                plain: PlainStrings::default(),
+                id,
                 tested: Default::default(),
                 row,
                 site: site.clone(),
             });
-            self.slots.len() as Id - 1
+            id
         })
     }
 
@@ -133,7 +143,7 @@ impl Table {
         if row.slot != ASK {
             return Ok(row.slot);
         }
-        let class = row.keys.classifier.string(&self.matchers, &Text::new(key));
+        let class = row.keys.classifier.key(&self.matchers, key);
         if let Some(known) = class.map(|(class, _)| row.keys.get(class)).filter(|&slot| slot != ASK) {
             return Ok(known & !CAREFUL);
         }
@@ -157,11 +167,7 @@ impl Table {
         self.choice(id, kind);
         let slot = &self.slots[id as usize];
         let choice = slot.tested.get(kind as usize).and_then(Option::as_ref);
-        let class = choice.and_then(|choice| match scalar {
-            Scalar::String(text) => Some(choice.classifier.string(&self.matchers, &Text::new(text))?.0),
-            Scalar::Number(text) => choice.classifier.number(&self.matchers, text),
-            Scalar::Null | Scalar::Bool(_) => None,
-        });
+        let class = choice.and_then(|choice| choice.classifier.scalar(&self.matchers, scalar));
         let known = choice.zip(class).map_or(slot.next[kind as usize], |(choice, class)| choice.get(class));
         if known != ASK {
             return Ok(Some(known));
@@ -170,7 +176,14 @@ impl Table {
         let slot = &mut self.slots[id as usize];
         match (slot.tested.get_mut(kind as usize).and_then(Option::as_mut), class) {
             (None, _) => slot.next[kind as usize] = next,
-            (Some(choice), Some(class)) => self.weight += choice.set(class, next),
+            (Some(choice), Some(class)) => {
+                self.weight += choice.set(class, next);
+                if let Scalar::String(text) = scalar
+                    && let Some(sizes) = choice.classifier.sizes_like(token::code_points(text) as u64)
+                {
+                    slot.plain.widen(sizes, next);
+                }
+            }
             (Some(_), None) => {}
         }
         Ok(Some(next))
@@ -198,7 +211,7 @@ impl Table {
         facts: &Facts<'_>,
     ) -> Result<Result<Id, Grievances>, Undecided> {
         let row = &self.rows[id as usize];
-        if let Some(known) = self.known_outcome(id, row, marks, facts.len) {
+        if let Some(known) = self.known_outcome(row, marks, facts.len) {
             return Ok(Ok(known));
         }
         Ok(row.config.close(&self.matchers, facts)?.map(|outcome| {
@@ -219,7 +232,7 @@ impl Table {
 
     /// The row after a container with this `outcome` at `slot`, or [`STAY`].
     pub(crate) fn after_container(&mut self, slot: Id, outcome: Id) -> Result<Option<Id>, Undecided> {
-        if let Some(known) = self.known_return(slot, &self.slots[slot as usize], outcome) {
+        if let Some(known) = self.known_return(&self.slots[slot as usize], outcome) {
             return Ok(Some(known));
         }
         let next = self.after(slot, Finished::Container(&self.outcomes[outcome as usize].clone()))?;
@@ -261,17 +274,31 @@ impl Table {
     }
 }
 
+impl PlainStrings {
+    /// Takes these `sizes`, with the row `after` them, if they are more than it has.
+    fn widen(&mut self, sizes: Span, after: Id) {
+        // No string in a window reaches its size.
+        let [least, most] = [sizes.min, sizes.max].map(|size| size.min(MAX_WINDOW as u64) as u32);
+        if most - least >= self.count {
+            *self = Self { least, count: most - least + 1, after };
+        }
+    }
+}
+
 impl Choice {
     fn new(classifier: Arc<Classifier>) -> Self {
         let dense = classifier.classes().min(classifier.names.len() as u64 + 64);
-        Self { classifier, first: vec![ASK; dense as usize].into(), rest: FxHashMap::default() }
+        Self { classifier, others: ASK, first: vec![ASK; dense as usize].into(), rest: None }
     }
 
     /// Remembers `answer`, and says how many bytes that took.
     fn set(&mut self, class: u64, answer: Id) -> usize {
+        if self.classifier.has_only_names() && class == self.classifier.names.len() as u64 {
+            self.others = answer;
+        }
         match usize::try_from(class).ok().and_then(|class| self.first.get_mut(class)) {
             Some(cell) => *cell = answer,
-            None => return self.rest.insert(class, answer).map_or(32, |_| 0),
+            None => return self.rest.get_or_insert_default().insert(class, answer).map_or(32, |_| 0),
         }
         0
     }

@@ -8,6 +8,8 @@
 mod classifier;
 mod dictionary;
 mod fill;
+mod shortcuts;
+mod text;
 
 use std::cell::Cell;
 use std::sync::Arc;
@@ -20,7 +22,8 @@ use rustc_hash::FxHashMap;
 use crate::product::{Config, Layout, Layouts, Outcome, Site};
 use classifier::Classifier;
 pub(crate) use classifier::small_integer;
-pub(crate) use dictionary::{Text, fold};
+pub(crate) use shortcuts::{Shortcuts, Tag};
+pub(crate) use text::{Text, first_bytes};
 
 /// A position in [`Table::rows`], [`Table::slots`] or the outcomes, or one of the values below.
 pub(crate) type Id = u32;
@@ -89,18 +92,25 @@ impl Kind {
     }
 }
 
-/// A configuration between two values.
+/// A configuration between two values. What the fast reader needs of it fills one cache line.
+#[repr(C, align(64))]
 pub(crate) struct Row {
     /// The byte that closes the container; zero outside all of them.
     pub(crate) closer: u8,
+    /// The byte that stands between two of its values.
+    pub(crate) separator: u8,
     pub(crate) is_unique: bool,
+    /// Whether nothing is asked of the container.
+    pub(crate) is_free: bool,
+    pub(crate) id: Id,
     /// The slot of the next value, unless its key decides that.
     pub(crate) slot: Id,
-    /// From a key to its slot.
-    pub(crate) keys: Choice,
+    pub(crate) tag: Tag,
     /// The marks that the closing bracket depends on.
     marks: u64,
     last_close: Cell<Closing>,
+    /// From a key to its slot.
+    pub(crate) keys: Choice,
     pub(crate) config: Arc<Config>,
 }
 
@@ -113,23 +123,38 @@ struct Closing {
     outcome: Id,
 }
 
-/// A site: where a value stands.
+/// A site: where a value stands. Here too the first cache line is the fast reader's.
+#[repr(C, align(64))]
 pub(crate) struct Slot {
     /// By [`Kind`]: the row after a scalar, or the row inside a container.
     pub(crate) next: [Id; 8],
     /// The outcome of the last container here, and the row after it.
     last_return: Cell<(Id, Id)>,
+    pub(crate) tag: Tag,
+    pub(crate) plain: PlainStrings,
+    pub(crate) id: Id,
     /// For the kinds whose content can matter, from a scalar to the row after it.
     pub(crate) tested: [Option<Box<Choice>>; 3],
     row: Id,
     pub(crate) site: Arc<Site>,
 }
 
+/// Where only the length of a string is tested: the sizes in bytes that settle it, and the row after.
+#[derive(Default)]
+pub(crate) struct PlainStrings {
+    least: u32,
+    count: u32,
+    pub(crate) after: Id,
+}
+
 /// An answer for each class of a classifier.
 pub(crate) struct Choice {
     pub(crate) classifier: Arc<Classifier>,
+    /// The answer to every string that is no name, if they all have one.
+    others: Id,
     first: Box<[Id]>,
-    rest: FxHashMap<u64, Id>,
+    /// Boxed, so that a row fits two cache lines.
+    rest: Option<Box<FxHashMap<u64, Id>>>,
 }
 
 pub(crate) struct Table {
@@ -166,44 +191,67 @@ impl Choice {
         }
     }
 
+    /// The answer to a string that is no name.
+    #[inline(never)]
+    fn unnamed(&self, matchers: &Matchers, text: &[u8]) -> Id {
+        self.classifier.unnamed(matchers, text).map_or(ASK, |class| self.get(class))
+    }
+
     #[cold]
     fn get_rare(&self, class: u64) -> Id {
-        self.rest.get(&class).copied().unwrap_or(ASK)
+        self.rest.as_ref().and_then(|rest| rest.get(&class)).copied().unwrap_or(ASK)
+    }
+}
+
+impl PlainStrings {
+    #[inline(always)]
+    pub(crate) fn holds(&self, bytes: usize) -> bool {
+        (bytes as u32).wrapping_sub(self.least) < self.count
+    }
+}
+
+impl Slot {
+    /// The row after `scalar`, which is of this `kind`, or [`ASK`].
+    #[inline(never)]
+    pub(crate) fn after(&self, matchers: &Matchers, scalar: Scalar<'_>, kind: Kind) -> Id {
+        let Some(Some(choice)) = self.tested.get(kind as usize) else { return self.next[kind as usize] };
+        choice.classifier.scalar(matchers, scalar).map_or(ASK, |class| choice.get(class))
     }
 }
 
 impl Table {
-    /// The outcome of closing row number `id` with these `marks` and this length, if it is known.
+    /// The outcome of closing `row` with these `marks` and this length, if it is known.
     #[inline(always)]
-    pub(crate) fn known_outcome(&self, id: Id, row: &Row, marks: u64, len: u64) -> Option<Id> {
+    pub(crate) fn known_outcome(&self, row: &Row, marks: u64, len: u64) -> Option<Id> {
         let last = row.last_close.get();
         if marks & row.marks == last.marks && len.wrapping_sub(last.least) <= last.more {
             return Some(last.outcome);
         }
-        self.earlier_outcome(id, marks, len)
+        self.earlier_outcome(row, marks, len)
     }
 
+    #[cold]
     #[inline(never)]
-    fn earlier_outcome(&self, id: Id, marks: u64, len: u64) -> Option<Id> {
-        let row = &self.rows[id as usize];
-        let closing = *self.closings.get(&(id, marks & row.marks, row.lengths_like(len).0))?;
+    fn earlier_outcome(&self, row: &Row, marks: u64, len: u64) -> Option<Id> {
+        let closing = *self.closings.get(&(row.id, marks & row.marks, row.lengths_like(len).0))?;
         row.last_close.set(closing);
         Some(closing.outcome)
     }
 
-    /// The row after a container with this `outcome` in `slot`, which is number `id`, if it is known.
+    /// The row after a container with this `outcome` in `slot`, if it is known.
     #[inline(always)]
-    pub(crate) fn known_return(&self, id: Id, slot: &Slot, outcome: Id) -> Option<Id> {
+    pub(crate) fn known_return(&self, slot: &Slot, outcome: Id) -> Option<Id> {
         match slot.last_return.get() {
             (last, row) if last == outcome => Some(row),
-            _ => self.earlier_return(id, outcome),
+            _ => self.earlier_return(slot, outcome),
         }
     }
 
+    #[cold]
     #[inline(never)]
-    fn earlier_return(&self, id: Id, outcome: Id) -> Option<Id> {
-        let row = *self.returns.get(&(id, outcome))?;
-        self.slots[id as usize].last_return.set((outcome, row));
+    fn earlier_return(&self, slot: &Slot, outcome: Id) -> Option<Id> {
+        let row = *self.returns.get(&(slot.id, outcome))?;
+        slot.last_return.set((outcome, row));
         Some(row)
     }
 }

@@ -1,0 +1,71 @@
+//! The fast reader's own copy of the innermost frames.
+//!
+//! Each field of a frame is an array here, so that the depth alone addresses it. Rows and slots are
+//! references, and offsets are marks. Only when the reader stops does it pay to turn them back.
+
+use super::Frame;
+use super::tokens::Mark;
+use crate::table::{Row, Slot, Table};
+
+/// How many frames it holds. A bracket beyond them is left to the careful reader.
+pub(super) const LEVELS: usize = 32;
+/// How many of them may be open at the start.
+pub(super) const BORROWED: usize = LEVELS / 2;
+
+/// In place of a mark: the offset is still the one in the borrowed frame.
+const EARLIER: Mark = Mark::MAX;
+
+/// See [`Frame`] for the fields.
+pub(super) struct Stack<'a> {
+    pub(super) rows: [&'a Row; LEVELS],
+    pub(super) slots: [&'a Slot; LEVELS],
+    pub(super) marks: [u64; LEVELS],
+    pub(super) lens: [u64; LEVELS],
+    pub(super) keys: [Mark; LEVELS],
+    pub(super) starts: [Mark; LEVELS],
+    /// The deepest level that may be used.
+    pub(super) deepest: usize,
+}
+
+impl<'a> Stack<'a> {
+    #[inline(always)]
+    pub(super) fn borrow(table: &'a Table, frames: &[Frame], deepest: usize) -> Self {
+        let mut stack = Self {
+            rows: [&table.rows[0]; LEVELS],
+            slots: [&table.slots[0]; LEVELS],
+            marks: [0; LEVELS],
+            lens: [0; LEVELS],
+            keys: [EARLIER; LEVELS],
+            starts: [EARLIER; LEVELS],
+            deepest: deepest.min(LEVELS - 1),
+        };
+        for (level, frame) in (0..BORROWED).zip(frames) {
+            stack.rows[level] = &table.rows[frame.row as usize];
+            stack.slots[level] = table.slots.get(frame.slot as usize).unwrap_or(stack.slots[level]);
+            (stack.marks[level], stack.lens[level]) = (frame.marks, frame.len);
+        }
+        stack
+    }
+
+    /// Puts its first `levels` in place of the borrowed `frames`, which are those from `base` on.
+    pub(super) fn give_back(
+        &self,
+        levels: usize,
+        frames: &mut Vec<Frame>,
+        base: usize,
+        offset: impl Fn(Mark) -> u64,
+    ) {
+        frames.resize(base + levels, frames[base]);
+        for (level, frame) in frames[base..].iter_mut().enumerate() {
+            let offset = |mark: Mark, earlier: u64| if mark == EARLIER { earlier } else { offset(mark) };
+            *frame = Frame {
+                row: self.rows[level].id,
+                slot: self.slots[level].id,
+                marks: self.marks[level],
+                len: self.lens[level],
+                key: offset(self.keys[level], frame.key),
+                start: offset(self.starts[level], frame.start),
+            };
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! A string where it stands in a window, and a hash of it that takes no loop and no branch.
+
+use crate::scan::Window;
+
+/// A string without escapes.
+#[derive(Clone, Copy)]
+pub(crate) struct Text<'a> {
+    window: &'a Window,
+    /// The position of its opening quote.
+    open: usize,
+    len: usize,
+}
+
+/// A hash of a string's length, its first eight bytes and its last one.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(super) struct Digest(u64);
+
+impl<'a> Text<'a> {
+    #[inline(always)]
+    pub(crate) fn between(window: &'a Window, open: u16, close: u16) -> Self {
+        Self { window, open: open.into(), len: usize::from(close).wrapping_sub(usize::from(open) + 1) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn len(self) -> usize {
+        self.len
+    }
+
+    #[inline(always)]
+    pub(crate) fn bytes(self) -> &'a [u8] {
+        &self.window[self.open + 1..][..self.len]
+    }
+
+    /// Its first bytes, and then whatever follows it.
+    #[inline(always)]
+    pub(super) fn start<const N: usize>(self) -> &'a [u8; N] {
+        self.window[self.open + 1..].first_chunk().expect("a window has bytes to spare")
+    }
+
+    #[inline(always)]
+    pub(super) fn digest(self) -> Digest {
+        Digest::new(self.start(), self.len, self.window[self.open + self.len % 256])
+    }
+}
+
+impl Digest {
+    /// The same as for a [`Text`] with these `bytes`.
+    pub(super) fn of(bytes: &[u8]) -> Self {
+        let start = std::array::from_fn(|at| bytes.get(at).copied().unwrap_or(0));
+        Self::new(&start, bytes.len(), bytes[..bytes.len() % 256].last().copied().unwrap_or(b'"'))
+    }
+
+    #[inline(always)]
+    fn new(start: &[u8; 8], len: usize, last: u8) -> Self {
+        Self(first_bytes(start, len).wrapping_add(last.into()))
+    }
+
+    /// One of `N` places, a power of two. Each `odd` factor scatters the digests in another way.
+    #[inline(always)]
+    pub(super) fn scatter<const N: usize>(self, odd: u64) -> usize {
+        (self.0.wrapping_mul(odd) >> (u64::BITS - N.ilog2())) as usize
+    }
+}
+
+/// A hash of `len`, and of as many of the `bytes` as a string of that length has.
+#[inline(always)]
+pub(crate) fn first_bytes(bytes: &[u8; 8], len: usize) -> u64 {
+    /// An odd number for each length, shifted up so far that the bytes past the end overflow.
+    static FACTORS: [u64; 256] = {
+        let (mut factors, mut len) = ([0; 256], 1);
+        while len < 256 {
+            let odd = (2 * len as u64 + 1).wrapping_mul(0xD1B5_4A32_D192_ED03);
+            (factors[len], len) = (odd << (8 * 8_usize.saturating_sub(len)), len + 1);
+        }
+        factors
+    };
+    u64::from_le_bytes(*bytes).wrapping_mul(FACTORS[len % 256])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_digest_depends_on_nothing_around_the_string() {
+        let mut window: Box<Window> = Box::new(std::array::from_fn(|at| (at % 251) as u8));
+        window[3] = b'"';
+        for len in 0..600 {
+            let text = Text::between(&window, 3, 4 + len);
+            assert_eq!(text.digest(), Digest::of(text.bytes()), "{len}");
+        }
+    }
+}
