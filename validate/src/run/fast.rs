@@ -16,9 +16,9 @@ use super::Run;
 use super::fingerprints::Fingerprints;
 use super::sketch::Sketches;
 use super::stack::{BORROWED, LEVELS, Stack};
-use super::tokens::{Mark, Tokens};
-use crate::scan::{Job, Lanes, MAX_WINDOW, Window};
-use crate::table::{ASK, Id, Kind, Row, STAY, Shortcuts, Slot, Table, mark};
+use super::tokens::{Mark, Tokens, starts_number};
+use crate::scan::{Job, Lanes, MAX_WINDOW, Window, Words};
+use crate::table::{ASK, Choice, Id, Kind, Row, STAY, Slot, Table, Tag, mark};
 
 /// Where the fast reader stopped.
 pub(super) struct Pause {
@@ -41,7 +41,6 @@ struct Reader<'a, 's, L, const PRINTED: bool> {
     tokens: Tokens<'a, L>,
     next: Mark,
     table: &'a Table,
-    shortcuts: &'a mut Shortcuts,
     stack: &'s mut Stack<'a>,
     /// The innermost level of the stack, and its row.
     level: usize,
@@ -49,6 +48,14 @@ struct Reader<'a, 's, L, const PRINTED: bool> {
     sketches: &'a mut Sketches,
     fingerprints: &'a mut Fingerprints,
     max_fingerprints: usize,
+}
+
+/// What has just been read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Read {
+    Value,
+    /// The opening bracket of one.
+    Opening,
 }
 
 /// The reader goes on, or it stops before a token where this is expected.
@@ -83,7 +90,6 @@ impl<const PRINTED: bool> Job for Reading<'_, PRINTED> {
             tokens,
             next,
             table: &run.table,
-            shortcuts: &mut run.shortcuts,
             row: stack.rows[level],
             stack: &mut stack,
             level: level % LEVELS,
@@ -119,29 +125,28 @@ impl<'a, L: Lanes, const PRINTED: bool> Reader<'a, '_, L, PRINTED> {
         match expect {
             Expect::Colon => return Err(expect),
             Expect::Value if self.row.closer == b'}' => {
-                let has_entered = self.value(self.stack.slots[self.level])?;
-                self.go_to_value(has_entered)?;
+                let read = self.value(self.stack.slots[self.level])?;
+                self.go_on(read)?;
             }
-            Expect::FirstKey | Expect::FirstItem => self.go_to_value(true)?,
-            Expect::Separator => self.go_to_value(false)?,
+            Expect::FirstKey | Expect::FirstItem => self.go_on(Read::Opening)?,
+            Expect::Separator => self.go_on(Read::Value)?,
             Expect::Key | Expect::Value => {}
         }
         loop {
-            let has_entered = if self.row.closer == b'}' { self.members()? } else { self.items()? };
-            self.go_to_value(has_entered)?;
+            let read = if self.row.closer == b'}' { self.members()? } else { self.items()? };
+            self.go_on(read)?;
         }
     }
 
-    /// Reads members until one opens a container, which it says, or no comma follows.
+    /// Reads members until one opens a container, or no other follows.
     #[inline(always)]
-    fn members(&mut self) -> Step<bool> {
+    fn members(&mut self) -> Step<Read> {
+        self.tokens.are_key(self.next).then_some(()).ok_or(Expect::Key)?;
         loop {
             let slot = self.key().ok_or(Expect::Key)?;
-            if self.value(slot)? {
-                return Ok(true);
-            }
-            if self.byte(0) != b',' {
-                return Ok(false);
+            let read = self.value(slot)?;
+            if read == Read::Opening || !self.tokens.are(self.next, br#","":"#) {
+                return Ok(read);
             }
             self.next += 1;
         }
@@ -149,85 +154,100 @@ impl<'a, L: Lanes, const PRINTED: bool> Reader<'a, '_, L, PRINTED> {
 
     /// The same for the items of an array, or for documents.
     #[inline(always)]
-    fn items(&mut self) -> Step<bool> {
+    fn items(&mut self) -> Step<Read> {
         loop {
-            if self.value(&self.table.slots[self.row.slot as usize])? {
-                return Ok(true);
+            let (row, slot) = (self.row, &self.table.slots[self.row.slot as usize]);
+            loop {
+                let read = self.value(slot)?;
+                if read == Read::Opening || self.byte(0) != row.separator {
+                    return Ok(read);
+                }
+                self.next += 1;
+                if !std::ptr::eq(row, self.row) {
+                    break;
+                }
             }
-            if self.byte(0) != self.row.separator {
-                return Ok(false);
-            }
-            self.next += 1;
         }
     }
 
-    /// From just inside a container, or else after a value, to where a member or item is due.
+    /// Goes on to where a member or item is due.
     #[inline(always)]
-    fn go_to_value(&mut self, has_entered: bool) -> Step<()> {
-        if has_entered && self.byte(0) != self.row.closer {
+    fn go_on(&mut self, read: Read) -> Step<()> {
+        if read == Read::Opening && self.byte(0) != self.row.closer {
             return Ok(());
         }
-        while self.byte(0) != self.row.separator {
+        while self.byte(0) == self.row.closer {
             self.close().ok_or(Expect::Separator)?;
             if PRINTED && !self.fingerprints.is_active() {
                 return Err(Expect::Separator);
             }
         }
+        (self.byte(0) == self.row.separator).then_some(()).ok_or(Expect::Separator)?;
         self.next += 1;
         Ok(())
     }
 
-    /// Reads a scalar, or enters a container and says so.
     #[inline(always)]
-    fn value(&mut self, slot: &'a Slot) -> Step<bool> {
+    fn value(&mut self, slot: &'a Slot) -> Step<Read> {
         let first = self.byte(0);
-        let has_entered = if first == b'"' {
-            self.string(slot).map(|()| false)
+        let read = if first == b'"' {
+            self.string(slot)
         } else if first | 0x20 == b'{' {
-            self.open(slot, if first == b'{' { Container::Object } else { Container::Array })
-        } else if first <= b'9' {
-            self.number(slot).map(|()| false)
+            self.open(slot, if first & 0x20 == 0 { Container::Array } else { Container::Object })
+        } else if starts_number(first) {
+            self.number(slot)
         } else {
-            self.literal(slot).map(|()| false)
+            self.literal(slot)
         };
-        has_entered.ok_or_else(|| {
+        read.ok_or_else(|| {
             cold_path();
             self.stack.slots[self.level] = slot;
             Expect::Value
         })
     }
 
-    /// A key without escapes, and its colon.
+    /// The next marks are a key without escapes and its colon.
     #[inline(always)]
     fn key(&mut self) -> Option<&'a Slot> {
-        self.tokens.are_key(self.next).then_some(())?;
-        let (mut slot, mut mark) = (self.row.slot, 0);
+        let mut slot = self.row.slot;
         if slot == ASK {
-            let text = self.tokens.text(self.next);
-            (slot, mark) = self.shortcuts.answer(
-                self.tokens.lanes,
-                &self.table.matchers,
-                (self.row.tag, &self.row.keys),
-                text,
-            );
+            let mark;
+            (slot, mark) = self.answer(self.row.tag, &self.row.keys);
+            // The careful reader would only set it again.
+            self.stack.marks[self.level] |= mark;
         }
         let slot = self.table.slots.get(slot as usize)?;
         if PRINTED {
             self.fingerprints.key(self.tokens.text(self.next).bytes());
         }
-        self.stack.marks[self.level] |= mark;
         self.stack.keys[self.level] = self.next;
         self.next += 3;
         Some(slot)
     }
 
-    /// Enters a container and says so, or passes over it whole.
+    /// What `choice`, whose owner has this `tag`, answers to the next string, and the mark of that.
     #[inline(always)]
-    fn open(&mut self, slot: &'a Slot, container: Container) -> Option<bool> {
+    fn answer(&mut self, tag: Tag, choice: &Choice) -> (Id, u64) {
+        /// It finds the string anew, so that no register has to be kept for it.
+        #[cold]
+        #[inline(never)]
+        fn ask(tokens: Tokens<'_, Words>, next: Mark, table: &Table, tag: Tag, choice: &Choice) -> (Id, u64) {
+            table.answer(tag, choice, tokens.text(next))
+        }
+        let known = self.table.known_answer(self.tokens.lanes, tag, choice, self.tokens.text(self.next));
+        known.unwrap_or_else(|| ask(self.tokens.with_words(), self.next, self.table, tag, choice))
+    }
+
+    /// Enters a container, or passes over it whole.
+    #[inline(always)]
+    fn open(&mut self, slot: &'a Slot, container: Container) -> Option<Read> {
         (self.level < self.stack.deepest).then_some(())?;
         let row = self.table.rows.get(slot.next[Kind::opening(container) as usize] as usize)?;
-        if !PRINTED && row.is_free && self.pass_over(slot, row).is_some() {
-            return Some(false);
+        if !PRINTED && row.is_free {
+            cold_path();
+            if let Some(read) = self.pass_over(slot, row) {
+                return Some(read);
+            }
         }
         if PRINTED {
             self.fingerprints.open(container, row.is_unique);
@@ -237,113 +257,129 @@ impl<'a, L: Lanes, const PRINTED: bool> Reader<'a, '_, L, PRINTED> {
         (self.stack.marks[self.level], self.stack.lens[self.level]) = (0, 0);
         (self.stack.keys[self.level], self.stack.starts[self.level]) = (self.next, self.next);
         self.next += 1;
-        Some(true)
+        Some(Read::Opening)
     }
 
     /// A container in `slot` of which nothing is asked, if it ends on this tape.
     #[inline(always)]
-    fn pass_over(&mut self, slot: &Slot, inner: &Row) -> Option<()> {
-        let after = self.table.known_return(slot, self.table.known_outcome(inner, 0, 0)?)?;
+    fn pass_over(&mut self, slot: &Slot, inner: &Row) -> Option<Read> {
         let end = self.tokens.after_container(self.next, self.stack.deepest - self.level)?;
-        self.end_value(after, end, || (Scalar::Null, Kind::Null))
+        let after = self.table.known_return(slot, self.table.known_outcome(inner, 0, 0)?)?;
+        self.end_value(after, end)
     }
 
     #[inline(always)]
     fn close(&mut self) -> Option<()> {
-        (self.byte(0) == self.row.closer && self.level > 0).then_some(())?;
-        let outer = (self.level - 1) % LEVELS;
+        let outer = self.level.checked_sub(1)? % LEVELS;
         let (mut marks, len) = (self.stack.marks[self.level], self.stack.lens[self.level]);
         if PRINTED {
             self.has_room()?;
             marks |= self.fingerprints.repeat().map_or(0, |_| mark::REPEAT);
         } else if self.row.is_unique {
+            cold_path();
+            let (tokens, start) = (self.tokens.with_words(), self.stack.starts[self.level]);
             // An array that could reach the limit has to count towards it, wherever the window ends.
-            let is_settled = self.max_fingerprints >= MAX_WINDOW
-                && (len < 2
-                    || self.sketches.tell_apart(
-                        self.tokens.with_words(),
-                        self.stack.starts[self.level],
-                        len,
-                    ));
-            is_settled.then_some(())?;
+            (self.max_fingerprints >= MAX_WINDOW).then_some(())?;
+            (len < 2 || self.sketches.tell_apart(tokens, start, len)).then_some(())?;
         }
         let outcome = self.table.known_outcome(self.row, marks, len)?;
         let after = self.table.known_return(self.stack.slots[outer], outcome)?;
-        let row = if after == STAY { self.stack.rows[outer] } else { self.table.rows.get(after as usize)? };
+        self.row = if after == STAY { self.stack.rows[outer] } else { self.changed_row(after)? };
         if PRINTED {
             self.fingerprints.close();
         }
-        (self.level, self.row) = (outer, row);
+        self.level = outer;
         self.stack.lens[outer] += 1;
         self.next += 1;
         Some(())
     }
 
     #[inline(always)]
-    fn string(&mut self, slot: &Slot) -> Option<()> {
-        let mut after = slot.next[Kind::String as usize];
+    fn string(&mut self, slot: &Slot) -> Option<Read> {
         if self.byte(1) != b'"' {
             cold_path();
-            let close = self.tokens.closing_quote(self.next)?;
-            if after != ASK && !PRINTED {
-                return self.end_value(after, close + 1, || (Scalar::Null, Kind::String));
-            }
-            let text = token::unescape(self.tokens.raw(self.next, close));
-            let after = slot.after(&self.table.matchers, Scalar::String(&text), Kind::String);
-            return self.end_value(after, close + 1, || (Scalar::String(&text), Kind::String));
+            return self.escaped_string(slot);
         }
+        let mut after = slot.next[Kind::String as usize];
         if after == STAY && !PRINTED {
-            return self.end_value(STAY, self.next + 2, || (Scalar::Null, Kind::String));
+            return self.end_value(STAY, self.next + 2);
         }
+        let text = self.tokens.text(self.next);
         if after == ASK {
-            let text = self.tokens.text(self.next);
-            after = if slot.plain.holds(text.len()) {
-                slot.plain.after
-            } else {
-                let choice = slot.tested[Kind::String as usize].as_deref()?;
-                self.shortcuts.answer(self.tokens.lanes, &self.table.matchers, (slot.tag, choice), text).0
+            after = match slot.plain_strings.after(text.len()) {
+                Some(after) => after,
+                None => self.answer(slot.tag, slot.tested[Kind::String as usize].as_deref()?).0,
             };
         }
-        let (tokens, open) = (self.tokens, self.next);
-        self.end_value(after, open + 2, || (Scalar::String(tokens.text(open).bytes()), Kind::String))
+        self.end_scalar(after, self.next + 2, || Scalar::String(text.bytes()), Kind::String)
     }
 
     #[inline(always)]
-    fn number(&mut self, slot: &Slot) -> Option<()> {
+    fn escaped_string(&mut self, slot: &Slot) -> Option<Read> {
+        let close = self.tokens.closing_quote(self.next)?;
+        if slot.next[Kind::String as usize] != ASK && !PRINTED {
+            return self.end_value(slot.next[Kind::String as usize], close + 1);
+        }
+        let text = token::unescape(self.tokens.raw(self.next, close));
+        let after = slot.after(&self.table.matchers, Scalar::String(&text), Kind::String);
+        self.end_scalar(after, close + 1, || Scalar::String(&text), Kind::String)
+    }
+
+    #[inline(always)]
+    fn number(&mut self, slot: &Slot) -> Option<Read> {
         let (text, kind) = self.tokens.number(self.next)?;
         let mut after = slot.next[kind as usize];
-        if after == ASK {
-            after = slot.after(&self.table.matchers, Scalar::Number(text), kind);
+        if after == STAY && !PRINTED {
+            return self.end_value(STAY, self.next + 1);
         }
-        self.end_value(after, self.next + 1, || (Scalar::Number(text), kind))
+        if after == ASK {
+            let is_natural = kind == Kind::Integer && self.byte(0) != b'-';
+            after = slot.plain_naturals.after(text.len()).filter(|_| is_natural).unwrap_or_else(|| {
+                cold_path();
+                slot.after(&self.table.matchers, Scalar::Number(text), kind)
+            });
+        }
+        self.end_scalar(after, self.next + 1, || Scalar::Number(text), kind)
     }
 
     #[inline(always)]
-    fn literal(&mut self, slot: &Slot) -> Option<()> {
+    fn literal(&mut self, slot: &Slot) -> Option<Read> {
         let (scalar, kind) = self.tokens.literal(self.next)?;
-        self.end_value(slot.next[kind as usize], self.next + 1, || (scalar, kind))
+        self.end_scalar(slot.next[kind as usize], self.next + 1, || scalar, kind)
+    }
+
+    #[inline(always)]
+    fn end_scalar<'t>(
+        &mut self,
+        after: Id,
+        next: Mark,
+        scalar: impl Fn() -> Scalar<'t>,
+        kind: Kind,
+    ) -> Option<Read> {
+        self.has_room()?;
+        let read = self.end_value(after, next)?;
+        if PRINTED {
+            self.fingerprints.scalar(scalar(), kind);
+        }
+        Some(read)
     }
 
     /// Moves to the row `after` and the mark `next`, unless that row is not known.
     #[inline(always)]
-    fn end_value<'t>(
-        &mut self,
-        after: Id,
-        next: Mark,
-        scalar: impl Fn() -> (Scalar<'t>, Kind),
-    ) -> Option<()> {
-        self.has_room()?;
-        // Most values leave the row as it is. As a branch, that keeps the next from waiting.
+    fn end_value(&mut self, after: Id, next: Mark) -> Option<Read> {
         if after != STAY {
-            self.row = self.table.rows.get(after as usize)?;
-        }
-        if PRINTED {
-            let (scalar, kind) = scalar();
-            self.fingerprints.scalar(scalar, kind);
+            self.row = self.changed_row(after)?;
         }
         self.stack.lens[self.level] += 1;
         self.next = next;
-        Some(())
+        Some(Read::Value)
+    }
+
+    /// Most values leave the row as it is. As a branch, that keeps the next from waiting for this one.
+    #[inline(always)]
+    fn changed_row(&self, id: Id) -> Option<&'a Row> {
+        cold_path();
+        self.table.rows.get(id as usize)
     }
 
     #[inline(always)]

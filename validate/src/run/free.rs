@@ -1,6 +1,6 @@
 //! Containers of which nothing is asked: only their syntax is checked, with no tables and no frames.
 
-use super::tokens::{Mark, Tokens};
+use super::tokens::{Mark, Tokens, starts_number};
 use crate::scan::Lanes;
 
 impl<L: Lanes> Tokens<'_, L> {
@@ -26,7 +26,11 @@ impl<L: Lanes> Tokens<'_, L> {
                 }
                 next += 2;
             } else {
-                if first <= b'9' { self.number(next).map(drop) } else { self.literal(next).map(drop) }?;
+                if starts_number(first) {
+                    self.number(next).map(drop)
+                } else {
+                    self.literal(next).map(drop)
+                }?;
                 next += 1;
             }
             while self.byte(next, 0) != b',' && open != 1 {

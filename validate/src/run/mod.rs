@@ -25,7 +25,7 @@ use rustc_hash::FxHashSet;
 
 use crate::product::{Config, Grievances, Site};
 use crate::scan::{Framing, MAX_WINDOW, REACH, Scanner, Tape};
-use crate::table::{Id, Shortcuts, Table};
+use crate::table::{Id, Table};
 use crate::{Limit, Limits};
 use fast::Pause;
 use fingerprints::Fingerprints;
@@ -130,7 +130,6 @@ pub(crate) enum Evidence {
 pub(crate) struct Run {
     table: Table,
     table_budget: usize,
-    shortcuts: Shortcuts,
     scanner: Scanner,
     tape: Tape,
     /// The offset of the tape's window, and the next mark on it.
@@ -179,7 +178,6 @@ impl Run {
             top: Frame::new(&table, Table::DOCUMENTS, 0),
             table,
             table_budget: TABLE_BUDGET,
-            shortcuts: Shortcuts::new(),
             scanner: Scanner::best(),
             tape: Tape::new(),
             on_tape: None,
@@ -311,7 +309,6 @@ impl Run {
         let frames = self.outer.iter().chain([&self.top]);
         let portable: Vec<_> = frames.map(|frame| frame.export(&self.table)).collect();
         self.table.clear();
-        self.shortcuts.clear();
         for (frame, portable) in self.outer.iter_mut().chain([&mut self.top]).zip(portable) {
             *frame = portable.import(&mut self.table);
         }

@@ -7,7 +7,7 @@
 use roca_json_model::decimal::Decimal;
 use roca_json_model::token;
 
-use super::tokens::{Mark, Tokens};
+use super::tokens::{Mark, Tokens, starts_number};
 use crate::scan::Words;
 use crate::table::{Kind, first_bytes, small_integer};
 
@@ -48,35 +48,42 @@ fn of_item(tokens: Tokens<'_, Words>, mut next: Mark) -> Option<(u64, Mark)> {
     loop {
         let first = tokens.byte(next, 0);
         let part = if first == b'"' && tokens.byte(next, 1) == b'"' {
-            let (open, close) = (tokens.position(next, 0), tokens.position(next, 1));
+            let text = tokens.text(next);
             next += 1;
-            of_string(&tokens.window[open + 1..], usize::from((close - open - 1) as u16))
+            of_string(text.len(), |at| text.word(at))
         } else if first == b'"' {
             let open = next;
-            next = tokens.closing_quote(open)?;
+            next = tokens.closing_quote(open).filter(|&close| tokens.byte(close, 1) != b':')?;
             of_escaped_string(tokens.raw(open, next))
-        } else if matches!(first, b'{' | b'[' | b'}' | b']') {
-            depth = if matches!(first, b'{' | b'[') { depth + 1 } else { depth - 1 };
-            mix(first.into(), 0)
-        } else if first <= b'9' {
+        } else if starts_number(first) {
             let (text, kind) = tokens.number(next)?;
             of_number(text, kind)
         } else {
-            mix(first.into(), 0)
+            if first | 0x20 == b'{' {
+                depth += 1;
+            } else if first | 0x20 == b'}' {
+                depth -= 1;
+            }
+            u64::from(first).pow(3).wrapping_mul(0x9E37_79B9_7F4A_7C15)
         };
         (sum, next) = (sum.wrapping_add(part), next + 1);
         if depth == 0 {
             return Some((sum, next));
         }
-        next += Mark::from(matches!(tokens.byte(next, 0), b',' | b':'));
+        next += Mark::from(tokens.byte(next, 0) == b',');
+        // Keys seldom differ where values do not, so their start is enough. One with escapes, which
+        // would have to count the same, ends the attempt.
+        if tokens.are_key(next) {
+            let key = tokens.text(next);
+            (sum, next) = (sum.wrapping_add(first_bytes(key.word(0), key.len())), next + 3);
+        }
     }
 }
 
-/// Of the start, middle and end of the first `len` bytes, after which `padded` has eight more.
+/// Of the start, middle and end of a string. `word` gives the eight bytes at an offset.
 #[inline(always)]
-fn of_string(padded: &[u8], len: usize) -> u64 {
-    let word = |at: usize| padded[at..].first_chunk().map_or(0, |bytes| first_bytes(bytes, len));
-    let last = len.saturating_sub(8);
+fn of_string<'a>(len: usize, word: impl Fn(usize) -> &'a [u8; 8]) -> u64 {
+    let (word, last) = (|at| first_bytes(word(at), len), len.saturating_sub(8));
     mix(word(0).wrapping_add(word(last / 2).rotate_left(32)), word(last))
 }
 
@@ -84,7 +91,7 @@ fn of_string(padded: &[u8], len: usize) -> u64 {
 fn of_escaped_string(raw: &[u8]) -> u64 {
     let mut text = token::unescape(raw).into_owned();
     text.extend([0; 8]);
-    of_string(&text, text.len() - 8)
+    of_string(text.len() - 8, |at| text[at..].first_chunk().unwrap_or(&[0; 8]))
 }
 
 #[inline(never)]

@@ -17,6 +17,24 @@ pub(super) struct Tokens<'a, L> {
     pub(super) lanes: L,
 }
 
+#[repr(align(32))]
+struct Literal {
+    /// Its letters, and the bits that they take.
+    word: u64,
+    spelled: u64,
+    len: u8,
+    kind: Kind,
+}
+
+static LITERALS: [Literal; 4] = {
+    const fn literal(letters: &[u8; 8], len: u8, kind: Kind) -> Literal {
+        let spelled = (1 << (8 * len)) - 1;
+        Literal { word: u64::from_le_bytes(*letters) & spelled, spelled, len, kind }
+    }
+    const TRUE: Literal = literal(b"true    ", 4, Kind::True);
+    [literal(b"false   ", 5, Kind::False), literal(b"null    ", 4, Kind::Null), TRUE, TRUE]
+};
+
 impl<'a, L: Lanes> Tokens<'a, L> {
     /// The same for code that is not inlined, and so not compiled for the lanes.
     #[inline(always)]
@@ -28,6 +46,12 @@ impl<'a, L: Lanes> Tokens<'a, L> {
     #[inline(always)]
     pub(super) fn byte(self, mark: Mark, ahead: usize) -> u8 {
         self.marks.bytes[usize::from(mark) + ahead]
+    }
+
+    /// Whether these are the marks from `mark` on.
+    #[inline(always)]
+    pub(super) fn are(self, mark: Mark, bytes: &[u8; 4]) -> bool {
+        self.marks.bytes[usize::from(mark)..].first_chunk() == Some(bytes)
     }
 
     /// Whether a string without escapes stands at `mark`, and then a colon.
@@ -69,29 +93,25 @@ impl<'a, L: Lanes> Tokens<'a, L> {
         (self.byte(mark, 0) == b'"').then_some(mark)
     }
 
-    /// The text and kind of the number at `mark`, if it has at most [`WIDTH`] bytes.
+    /// The text and kind of the number at `mark`, whose byte [starts one](starts_number), if it has at
+    /// most [`WIDTH`] bytes after its sign.
     #[inline(always)]
     pub(super) fn number(self, mark: Mark) -> Option<(&'a [u8], Kind)> {
-        // The end of the tape has a position too, and a cut number may stand there.
-        let bytes = Some(self.bytes(mark)).filter(|_| self.byte(mark, 0) >= b'-')?;
-        number(self.lanes, bytes).map(|(len, kind)| (&bytes[..len % 64], kind))
+        let (sign, bytes) = (usize::from(self.byte(mark, 0) == b'-'), self.bytes::<256>(mark));
+        let (len, kind) = unsigned(self.lanes, bytes[sign..].first_chunk()?)?;
+        Some((&bytes[..sign + len], kind))
     }
 
     /// The `true`, `false` or `null` at `mark`.
     #[inline(always)]
     pub(super) fn literal(self, mark: Mark) -> Option<(Scalar<'static>, Kind)> {
-        /// By two bits of the first letter: the last four letters, where they start, and the value.
-        static LITERALS: [([u8; 4], u8, u8, Kind); 4] = [
-            (*b"alse", 1, b'f', Kind::False),
-            (*b"null", 0, b'n', Kind::Null),
-            (*b"true", 0, b't', Kind::True),
-            (*b"true", 0, b't', Kind::True),
-        ];
-        let first = self.byte(mark, 0);
-        let &(ending, skipped, initial, kind) = &LITERALS[usize::from(first >> 3) % 4];
-        let (letters, after) = self.bytes::<8>(mark)[usize::from(skipped % 2)..].split_first_chunk()?;
+        let (first, bytes) = (self.byte(mark, 0), self.bytes::<8>(mark));
+        // By two bits of the first letter, which spares a branch that could not be predicted.
+        let &Literal { word, spelled, len, kind } = &LITERALS[usize::from(first >> 3) % 4];
+        // The end of the tape has a position too, and a cut word may stand there.
+        let is_spelled = first == word as u8 && u64::from_le_bytes(*bytes) & spelled == word;
         let scalar = if kind == Kind::Null { Scalar::Null } else { Scalar::Bool(kind == Kind::True) };
-        (first == initial && *letters == ending && ends_word(after[0])).then_some((scalar, kind))
+        (is_spelled && ends_word(bytes[usize::from(len) % 8])).then_some((scalar, kind))
     }
 
     #[inline(always)]
@@ -100,38 +120,38 @@ impl<'a, L: Lanes> Tokens<'a, L> {
     }
 }
 
-/// The length and kind of the number at the start of `bytes`.
+/// Whether a mark with this byte is a number, or else no token at all.
 #[inline(always)]
-fn number(lanes: impl Lanes, bytes: &[u8; 64]) -> Option<(usize, Kind)> {
-    let byte = |at: usize| bytes[at % 64];
-    let sign = usize::from(bytes[0] == b'-');
-    // Each run of digits ends at the next of these bits. Past the lanes no run can start.
-    let mut ends = (u64::from(lanes.non_digits(bytes.first_chunk()?)) | u64::MAX << WIDTH) & !(sign as u64);
+pub(super) fn starts_number(byte: u8) -> bool {
+    (b'-'..=b'9').contains(&byte)
+}
+
+/// The length and kind of the number without a sign at the start of `bytes`.
+#[inline(always)]
+fn unsigned(lanes: impl Lanes, bytes: &[u8; 2 * WIDTH]) -> Option<(usize, Kind)> {
+    // Each run of digits ends at the next of these bits, or where the lanes do.
+    let mut ends = lanes.non_digits(bytes.first_chunk()?);
     let mut next_end = || {
         let end = ends.trailing_zeros() as usize;
-        ends &= ends - 1;
+        ends &= ends.wrapping_sub(1);
         end
     };
 
     let mut end = next_end();
-    // One digit may be a zero; more may not start with one.
-    if (end == sign) | ((byte(sign) == b'0') & (end > sign + 1)) {
+    if !matches!(bytes[0], b'1'..=b'9') && (bytes[0] != b'0' || end != 1) {
         return None;
     }
-    if byte(end) == b'.' {
+    if bytes[end] == b'.' {
         let point = end;
         end = Some(next_end()).filter(|&end| end > point + 1)?;
-    } else if ends_word(byte(end)) {
-        return Some((
-            end,
-            if end - sign <= Kind::MAX_INTEGER_DIGITS { Kind::Integer } else { Kind::Number },
-        ));
+    } else if ends_word(bytes[end]) {
+        return Some((end, if end <= Kind::MAX_INTEGER_DIGITS { Kind::Integer } else { Kind::Number }));
     }
-    if !ends_word(byte(end)) {
+    if !ends_word(bytes[end]) {
         std::hint::cold_path();
-        let letter = Some(end).filter(|&at| byte(at) | 0x20 == b'e')?;
-        let before = if matches!(byte(letter + 1), b'+' | b'-') { next_end() } else { letter };
-        end = Some(next_end()).filter(|&end| end > before + 1 && ends_word(byte(end)))?;
+        let letter = Some(end).filter(|&at| bytes[at] | 0x20 == b'e')?;
+        let before = if matches!(bytes[letter + 1], b'+' | b'-') { next_end() } else { letter };
+        end = Some(next_end()).filter(|&end| end > before + 1 && ends_word(bytes[end]))?;
     }
     Some((end, Kind::Number))
 }
@@ -164,14 +184,15 @@ mod tests {
             })
         });
         for word in words {
-            for zeros in [0, 16, 27, 28, 29, 30, 31] {
+            for zeros in [0, 16, 26, 27, 28, 29, 30, 31] {
                 // Digits after the first two bytes push the rest towards the edge of the mask.
                 let (head, tail) = word.split_at(word.len().min(2));
                 let text = [head, &b"0".repeat(zeros), tail].concat();
                 let mut bytes = [b','; 64];
                 bytes[..text.len()].copy_from_slice(&text);
-                let expected = token::is_number(&text).then(|| (text.len(), Kind::of(Scalar::Number(&text))));
-                let found = number(Words, &bytes);
+                let is_unsigned = token::is_number(&text) && text[0] != b'-';
+                let expected = is_unsigned.then(|| (text.len(), Kind::of(Scalar::Number(&text))));
+                let found = unsigned(Words, &bytes);
                 assert!(
                     found == expected || (found.is_none() && text.len() > 32),
                     "{:?}",

@@ -91,12 +91,12 @@ pub(super) fn perform<J: Job>(job: J) -> J::Output {
 
 impl Lanes for Avx2 {
     #[inline(always)]
-    fn agree(self, left: &[u8; WIDTH], right: &[u8; WIDTH], len: u8) -> bool {
-        // SAFETY: `self` shows that the processor has AVX2 and BMI2, and each load reads one array.
+    fn agree(self, left: &[u8; WIDTH], right: &[u8; WIDTH], first: u32) -> bool {
+        // SAFETY: `self` shows that the processor has AVX2, and each load reads one array.
         unsafe {
             let (left, right) =
                 (_mm256_loadu_si256(left.as_ptr().cast()), _mm256_loadu_si256(right.as_ptr().cast()));
-            _bzhi_u32(!_mm256_movemask_epi8(_mm256_cmpeq_epi8(left, right)) as u32, len.into()) == 0
+            !_mm256_movemask_epi8(_mm256_cmpeq_epi8(left, right)) as u32 & first == 0
         }
     }
 

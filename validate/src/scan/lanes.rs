@@ -5,8 +5,8 @@ pub(crate) const WIDTH: usize = 32;
 
 /// Steps on the first bytes of a token. A value of the type is proof that the processor has them.
 pub(crate) trait Lanes: Copy {
-    /// Whether the two agree in their first `len` bytes, which are at most [`WIDTH`].
-    fn agree(self, left: &[u8; WIDTH], right: &[u8; WIDTH], len: u8) -> bool;
+    /// Whether the two agree in the bytes that have a bit in `first`, which come before all others.
+    fn agree(self, left: &[u8; WIDTH], right: &[u8; WIDTH], first: u32) -> bool;
 
     /// A bit for each byte that is no ASCII digit.
     fn non_digits(self, bytes: &[u8; WIDTH]) -> u32;
@@ -26,9 +26,9 @@ pub(crate) struct Words;
 
 impl Lanes for Words {
     #[inline(always)]
-    fn agree(self, left: &[u8; WIDTH], right: &[u8; WIDTH], len: u8) -> bool {
+    fn agree(self, left: &[u8; WIDTH], right: &[u8; WIDTH], first: u32) -> bool {
         static RAMP: [[u8; WIDTH]; 2] = [[0xFF; WIDTH], [0; WIDTH]];
-        let wanted = &RAMP.as_flattened()[WIDTH.saturating_sub(len.into())..];
+        let wanted = &RAMP.as_flattened()[first.leading_zeros() as usize..];
         let differences = words(left).zip(words(right)).map(|(left, right)| left ^ right);
         differences.zip(words(&wanted[..WIDTH])).fold(0, |any, (differs, wanted)| any | differs & wanted) == 0
     }
@@ -71,7 +71,7 @@ mod tests {
                 let (mut changed, at) = (bytes, first % WIDTH as u8);
                 changed[usize::from(at)] ^= 1 << (first / WIDTH as u8);
                 for len in 0..=WIDTH as u8 {
-                    assert_eq!(lanes.agree(&bytes, &changed, len), len <= at);
+                    assert_eq!(lanes.agree(&bytes, &changed, ((1_u64 << len) - 1) as u32), len <= at);
                 }
             }
         }

@@ -9,6 +9,7 @@ use roca_json_model::Program;
 use roca_json_model::decimal::Decimal;
 use roca_json_model::graph::{Check, Constant, Keys, NodeId, PatternId, RuleId, Span, Types};
 use roca_json_model::matchers::{Matchers, Scalar};
+use roca_json_model::token;
 use rustc_hash::FxHashSet;
 
 use super::dictionary::Dictionary;
@@ -72,8 +73,8 @@ impl Classifier {
         builder.finish(|_| 0)
     }
 
-    /// Whether all strings but the names are one class.
-    pub(super) fn has_only_names(&self) -> bool {
+    /// Whether the names and steps alone make the classes.
+    pub(super) fn has_no_tests(&self) -> bool {
         self.tests.is_empty() && !self.is_opaque
     }
 
@@ -107,9 +108,9 @@ impl Classifier {
         Some(self.names.len() as u64 + self.bits(matchers, Scalar::String(text))?)
     }
 
-    /// If only lengths are tested: the sizes in bytes at which every string is in the class of those
-    /// with this many `characters`.
-    pub(super) fn sizes_like(&self, characters: u64) -> Option<Span> {
+    /// If only lengths are tested: the sizes in bytes at which every string is in the class of `text`.
+    pub(super) fn strings_like(&self, text: &[u8]) -> Option<Span> {
+        let characters = token::code_points(text) as u64;
         let all = Some(Span { min: 0, max: u64::MAX }).filter(|_| self.names.len() == 0 && !self.is_opaque);
         let alike = self.tests.iter().try_fold(all?, |alike, test| {
             let &Test::Length(Span { min, max }) = test else { return None };
@@ -121,6 +122,17 @@ impl Classifier {
         })?;
         // A character takes one to four bytes.
         Some(Span { min: (4 * alike.min).saturating_sub(3), ..alike }).filter(|sizes| sizes.min <= sizes.max)
+    }
+
+    /// If only ranges are tested: the numbers of digits with which every integer from 0 up is in `class`.
+    pub(super) fn naturals_in(&self, class: u64) -> Option<Span> {
+        let (below, above) = self.steps.split_at_checked(class as usize).filter(|_| self.has_no_tests())?;
+        let mut sizes = (1..=Kind::MAX_INTEGER_DIGITS as u32).filter(|&digits| {
+            let (least, past) = (if digits == 1 { 0 } else { 10_i64.pow(digits - 1) }, 10_i64.pow(digits));
+            below.last().is_none_or(|&step| step <= least) && above.first().is_none_or(|&step| past <= step)
+        });
+        let min = sizes.next()?;
+        Some(Span { min: min.into(), max: sizes.next_back().unwrap_or(min).into() })
     }
 
     #[inline(always)]
@@ -135,7 +147,7 @@ impl Classifier {
 
     #[inline(always)]
     fn bits(&self, matchers: &Matchers, scalar: Scalar<'_>) -> Option<u64> {
-        if self.has_only_names() { Some(0) } else { self.run_tests(matchers, scalar) }
+        if self.has_no_tests() { Some(0) } else { self.run_tests(matchers, scalar) }
     }
 
     #[inline(never)]
@@ -188,9 +200,8 @@ impl<'a> Builder<'a> {
             (Kind::Integer, Check::Enum(constants)) => {
                 return numbers(constants).for_each(|text| self.step_around(text));
             }
-            (Kind::Integer, Check::Minimum { limit, .. } | Check::Maximum { limit, .. }) => {
-                return self.step_around(limit);
-            }
+            (Kind::Integer, Check::Minimum { limit, exclusive }) => return self.step_at(limit, *exclusive),
+            (Kind::Integer, Check::Maximum { limit, exclusive }) => return self.step_at(limit, !exclusive),
             (Kind::Integer | Kind::Number, Check::MultipleOf(_)) => Test::Rule(rule),
             (Kind::Number, Check::Minimum { .. } | Check::Maximum { .. }) => Test::Rule(rule),
             (Kind::Number, Check::Enum(constants)) if numbers(constants).next().is_some() => Test::Rule(rule),
@@ -203,6 +214,15 @@ impl<'a> Builder<'a> {
             _ => return,
         };
         self.tests.insert(test);
+    }
+
+    /// Parts the integers below `limit` from those above it. It goes with the former if `is_below`.
+    fn step_at(&mut self, limit: &str, is_below: bool) {
+        let number = Decimal::new(limit.as_bytes());
+        match number.truncate().filter(|_| number.is_integer()) {
+            Some(whole) => self.steps.extend([whole + i64::from(is_below)]),
+            None => self.step_around(limit),
+        }
     }
 
     /// Gives the integer part of `number` a class of its own. All below it are below the number, and

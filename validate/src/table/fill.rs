@@ -8,11 +8,10 @@ use std::sync::Arc;
 use roca_json_model::graph::{Check, NodeId, Span};
 use roca_json_model::matchers::{Matchers, Scalar, Undecided};
 use roca_json_model::syntax::Container;
-use roca_json_model::token;
 
 use super::classifier::Classifier;
 use super::{
-    ASK, CAREFUL, Choice, Closing, Id, Index, Kind, PlainStrings, Row, STAY, Slot, Table, Tag, mark,
+    ASK, BySize, CAREFUL, Choice, Closing, Id, Index, Kind, Row, STAY, Shortcuts, Slot, Table, Tag, mark,
 };
 use crate::product::{Config, Facts, Finished, Grievances, Layout, Site, Way};
 use crate::scan::MAX_WINDOW;
@@ -30,6 +29,7 @@ impl Table {
             matchers,
             rows: Vec::new(),
             slots: Vec::new(),
+            shortcuts: Shortcuts::new(),
             outcomes: Vec::new(),
             closings,
             returns,
@@ -43,7 +43,7 @@ impl Table {
     /// Forgets everything, which makes every [`Id`] but [`Self::DOCUMENTS`] meaningless.
     pub(crate) fn clear(&mut self) {
         (self.rows, self.slots, self.outcomes, self.closings, self.returns, self.weight) = Default::default();
-        self.index = Index::default();
+        (self.index, self.shortcuts) = (Index::default(), Shortcuts::new());
         self.free_row(None);
     }
 
@@ -127,7 +127,8 @@ impl Table {
                 next: [ASK; 8],
                 last_return: Cell::new((ASK, ASK)),
                 tag: Tag::of_slot(id),
-                plain: PlainStrings::default(),
+                plain_strings: BySize::default(),
+                plain_naturals: BySize::default(),
                 id,
                 tested: Default::default(),
                 row,
@@ -178,11 +179,14 @@ impl Table {
             (None, _) => slot.next[kind as usize] = next,
             (Some(choice), Some(class)) => {
                 self.weight += choice.set(class, next);
-                if let Scalar::String(text) = scalar
-                    && let Some(sizes) = choice.classifier.sizes_like(token::code_points(text) as u64)
-                {
-                    slot.plain.widen(sizes, next);
-                }
+                let (plain, sizes) = match scalar {
+                    Scalar::String(text) => (&mut slot.plain_strings, choice.classifier.strings_like(text)),
+                    _ => (
+                        &mut slot.plain_naturals,
+                        choice.classifier.naturals_in(class).filter(|_| kind == Kind::Integer),
+                    ),
+                };
+                sizes.into_iter().for_each(|sizes| plain.widen(sizes, next));
             }
             (Some(_), None) => {}
         }
@@ -274,10 +278,10 @@ impl Table {
     }
 }
 
-impl PlainStrings {
+impl BySize {
     /// Takes these `sizes`, with the row `after` them, if they are more than it has.
     fn widen(&mut self, sizes: Span, after: Id) {
-        // No string in a window reaches its size.
+        // No token in a window reaches its size.
         let [least, most] = [sizes.min, sizes.max].map(|size| size.min(MAX_WINDOW as u64) as u32);
         if most - least >= self.count {
             *self = Self { least, count: most - least + 1, after };
@@ -293,7 +297,7 @@ impl Choice {
 
     /// Remembers `answer`, and says how many bytes that took.
     fn set(&mut self, class: u64, answer: Id) -> usize {
-        if self.classifier.has_only_names() && class == self.classifier.names.len() as u64 {
+        if self.classifier.has_no_tests() && class == self.classifier.names.len() as u64 {
             self.others = answer;
         }
         match usize::try_from(class).ok().and_then(|class| self.first.get_mut(class)) {

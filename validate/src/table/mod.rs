@@ -22,7 +22,8 @@ use rustc_hash::FxHashMap;
 use crate::product::{Config, Layout, Layouts, Outcome, Site};
 use classifier::Classifier;
 pub(crate) use classifier::small_integer;
-pub(crate) use shortcuts::{Shortcuts, Tag};
+use shortcuts::Shortcuts;
+pub(crate) use shortcuts::Tag;
 pub(crate) use text::{Text, first_bytes};
 
 /// A position in [`Table::rows`], [`Table::slots`] or the outcomes, or one of the values below.
@@ -131,20 +132,21 @@ pub(crate) struct Slot {
     /// The outcome of the last container here, and the row after it.
     last_return: Cell<(Id, Id)>,
     pub(crate) tag: Tag,
-    pub(crate) plain: PlainStrings,
+    pub(crate) plain_strings: BySize,
     pub(crate) id: Id,
     /// For the kinds whose content can matter, from a scalar to the row after it.
     pub(crate) tested: [Option<Box<Choice>>; 3],
+    pub(crate) plain_naturals: BySize,
     row: Id,
     pub(crate) site: Arc<Site>,
 }
 
-/// Where only the length of a string is tested: the sizes in bytes that settle it, and the row after.
+/// Sizes in bytes at which all strings, or all integers without a sign, have the same row after them.
 #[derive(Default)]
-pub(crate) struct PlainStrings {
+pub(crate) struct BySize {
     least: u32,
     count: u32,
-    pub(crate) after: Id,
+    after: Id,
 }
 
 /// An answer for each class of a classifier.
@@ -161,6 +163,7 @@ pub(crate) struct Table {
     pub(crate) matchers: Matchers,
     pub(crate) rows: Vec<Row>,
     pub(crate) slots: Vec<Slot>,
+    shortcuts: Shortcuts,
     outcomes: Vec<Outcome>,
     /// By row, marks and least length.
     closings: FxHashMap<(Id, u64, u64), Closing>,
@@ -191,22 +194,16 @@ impl Choice {
         }
     }
 
-    /// The answer to a string that is no name.
-    #[inline(never)]
-    fn unnamed(&self, matchers: &Matchers, text: &[u8]) -> Id {
-        self.classifier.unnamed(matchers, text).map_or(ASK, |class| self.get(class))
-    }
-
     #[cold]
     fn get_rare(&self, class: u64) -> Id {
         self.rest.as_ref().and_then(|rest| rest.get(&class)).copied().unwrap_or(ASK)
     }
 }
 
-impl PlainStrings {
+impl BySize {
     #[inline(always)]
-    pub(crate) fn holds(&self, bytes: usize) -> bool {
-        (bytes as u32).wrapping_sub(self.least) < self.count
+    pub(crate) fn after(&self, bytes: usize) -> Option<Id> {
+        ((bytes as u32).wrapping_sub(self.least) < self.count).then_some(self.after)
     }
 }
 

@@ -3,11 +3,11 @@
 //! All rows and slots share this one small table. It holds only names that the schema spells out, as
 //! keys or in an `enum`, and only those that the input uses. Whatever it lacks, a [`Choice`] knows.
 
-use roca_json_model::matchers::Matchers;
+use std::cell::Cell;
 
 use super::text::Text;
-use super::{ASK, Choice, Id};
-use crate::scan::{Lanes, WIDTH};
+use super::{ASK, CAREFUL, Choice, Id, Table};
+use crate::scan::{Lanes, WIDTH, Words};
 
 const ENTRIES: usize = 2048;
 
@@ -15,20 +15,20 @@ const ENTRIES: usize = 2048;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Tag(u64);
 
-pub(crate) struct Shortcuts(Box<[Entry; ENTRIES]>);
+pub(super) struct Shortcuts(Box<[Cell<Entry>; ENTRIES]>);
 
 #[derive(Clone, Copy)]
 #[repr(C, align(64))]
 struct Entry {
-    /// The name and a closing quote, in `len` bytes, and then anything.
+    /// The name and a closing quote, and a bit for each of those bytes.
     quoted: [u8; WIDTH],
-    tag: Tag,
-    mark: u64,
+    used: u32,
     answer: Id,
-    len: u8,
+    mark: u64,
+    tag: Tag,
 }
 
-const VACANT: Entry = Entry { quoted: [0; WIDTH], tag: Tag(0), mark: 0, answer: ASK, len: 0 };
+const VACANT: Entry = Entry { quoted: [0; WIDTH], used: 0, answer: ASK, mark: 0, tag: Tag(0) };
 
 impl Tag {
     pub(super) fn of_row(id: Id) -> Self {
@@ -46,65 +46,60 @@ impl Tag {
 }
 
 impl Shortcuts {
-    pub(crate) fn new() -> Self {
-        Self(vec![VACANT; ENTRIES].try_into().unwrap_or_else(|_| unreachable!("the lengths are equal")))
+    pub(super) fn new() -> Self {
+        Self(
+            vec![Cell::new(VACANT); ENTRIES]
+                .try_into()
+                .unwrap_or_else(|_| unreachable!("the lengths are equal")),
+        )
     }
+}
 
-    /// Forgets everything, as it has to when the tags get new owners.
-    pub(crate) fn clear(&mut self) {
-        self.0.fill(VACANT);
-    }
-
-    /// What `choice` answers to `text`, and the mark of that. `tag` names the owner of the choice.
+impl Table {
+    /// What `choice`, whose owner has this `tag`, answers to `text`, and the mark of that, if one look tells.
     #[inline(always)]
-    pub(crate) fn answer(
-        &mut self,
+    pub(crate) fn known_answer(
+        &self,
         lanes: impl Lanes,
-        matchers: &Matchers,
-        (tag, choice): (Tag, &Choice),
-        text: Text<'_>,
-    ) -> (Id, u64) {
-        let digest = text.digest();
-        let place = digest.scatter::<ENTRIES>(tag.0);
-        let entry = &self.0[place];
-        if entry.tag == tag && lanes.agree(text.start(), &entry.quoted, entry.len) {
-            (entry.answer, entry.mark)
-        } else if choice.classifier.names.may_hold(digest) {
-            self.find(matchers, tag, choice, text.bytes(), place)
-        } else if choice.others != ASK {
-            (choice.others, 0)
-        } else {
-            std::hint::cold_path();
-            (choice.unnamed(matchers, text.bytes()), 0)
-        }
-    }
-
-    /// The long way. A name that has an answer is kept, in its `place` or the one beside it.
-    #[cold]
-    #[inline(never)]
-    fn find(
-        &mut self,
-        matchers: &Matchers,
         tag: Tag,
         choice: &Choice,
-        text: &[u8],
-        place: usize,
-    ) -> (Id, u64) {
-        let beside = &self.0[place ^ 1];
-        if beside.tag == tag && usize::from(beside.len) == text.len() + 1 && beside.quoted.starts_with(text) {
-            return (beside.answer, beside.mark);
+        text: Text<'_>,
+    ) -> Option<(Id, u64)> {
+        let digest = text.digest();
+        let entry = self.shortcuts.0[digest.scatter::<ENTRIES>(tag.0)].get();
+        if entry.tag == tag && lanes.agree(text.start(), &entry.quoted, entry.used) {
+            return Some((entry.answer, entry.mark));
         }
-        let Some(name) = choice.classifier.names.get(text) else {
-            return (choice.unnamed(matchers, text), 0);
-        };
-        let answer = choice.get(name.number.into());
-        if answer != ASK && text.len() < WIDTH {
-            let mut quoted = [b'"'; WIDTH];
-            quoted[..text.len()].copy_from_slice(text);
-            let is_taken = self.0[place].tag != VACANT.tag;
-            self.0[place ^ usize::from(is_taken && beside.tag == VACANT.tag)] =
-                Entry { quoted, tag, mark: name.mark, answer, len: text.len() as u8 + 1 };
+        std::hint::cold_path();
+        (choice.others != ASK && !choice.classifier.names.may_hold(digest)).then_some((choice.others, 0))
+    }
+
+    /// The same by the long way, or [`ASK`]. A name is kept, in its place or the one beside it.
+    #[inline(always)]
+    pub(crate) fn answer(&self, tag: Tag, choice: &Choice, text: Text<'_>) -> (Id, u64) {
+        let (digest, bytes) = (text.digest(), text.bytes());
+        if choice.classifier.names.may_hold(digest) {
+            let place = digest.scatter::<ENTRIES>(tag.0);
+            let (first, beside) = (&self.shortcuts.0[place], &self.shortcuts.0[place ^ 1]);
+            let entry = beside.get();
+            if entry.tag == tag && Words.agree(text.start(), &entry.quoted, entry.used) {
+                return (entry.answer, entry.mark);
+            }
+            if let Some(name) = choice.classifier.names.get(bytes) {
+                let answer = choice.get(name.number.into());
+                // The careful reader has to see a key that asks more of the frame than its mark.
+                if answer >= CAREFUL {
+                    return (ASK, 0);
+                }
+                if bytes.len() < WIDTH {
+                    let used = u32::MAX >> (WIDTH - 1 - bytes.len());
+                    let is_beside = first.get().tag != VACANT.tag && entry.tag == VACANT.tag;
+                    let entry = Entry { quoted: *text.start(), used, answer, mark: name.mark, tag };
+                    if is_beside { beside } else { first }.set(entry);
+                }
+                return (answer, name.mark);
+            }
         }
-        (answer, name.mark)
+        (choice.classifier.unnamed(&self.matchers, bytes).map_or(ASK, |class| choice.get(class)), 0)
     }
 }

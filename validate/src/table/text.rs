@@ -31,6 +31,12 @@ impl<'a> Text<'a> {
         &self.window[self.open + 1..][..self.len]
     }
 
+    /// The eight bytes from `at` on, which may reach past its end.
+    #[inline(always)]
+    pub(crate) fn word(self, at: usize) -> &'a [u8; 8] {
+        Self { open: usize::from((self.open + at) as u16), ..self }.start()
+    }
+
     /// Its first bytes, and then whatever follows it.
     #[inline(always)]
     pub(super) fn start<const N: usize>(self) -> &'a [u8; N] {
