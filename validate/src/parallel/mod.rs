@@ -6,7 +6,7 @@
 
 mod scout;
 mod source;
-mod spread;
+mod threads;
 
 use std::collections::BTreeMap;
 use std::io;
@@ -17,7 +17,7 @@ use roca_json_model::token::End;
 
 use crate::run::{Boundary, Input, Run};
 use crate::scan::Framing;
-use crate::stream::Checker;
+use crate::stream::{Checker, History};
 use crate::{Error, Limits, Options, Summary, Validator, Violation};
 pub(crate) use scout::Scouted;
 pub(crate) use source::Source;
@@ -31,7 +31,12 @@ const WORTH_THREADS: u64 = 1 << 20;
 /// it takes a few tries.
 const LINES_CHUNK: usize = 256 << 10;
 const DOCUMENT_CHUNK: usize = 512 << 10;
-const CHUNKS_A_THREAD: usize = 2;
+/// Chunks wait for their turn in up to this many bytes, or two for each thread. That lets the others go on
+/// while the system has paused one, and is touched only then.
+const BACKLOG: usize = 6 << 20;
+/// Where a chunk starts in its buffer. Some processors copy slowly to just past the same place in a page,
+/// which is where a large allocation starts.
+const LEAD: usize = 64;
 const MAX_THREADS: usize = 256;
 /// How many containers are remembered as places where the bulk has lain.
 const GUESSES: usize = 4;
@@ -97,13 +102,9 @@ pub(crate) fn validate(
     if merge.ending.is_none() && (is_long || source.len().is_none()) {
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         let threads = if options.threads == 0 { cores() } else { options.threads }.min(MAX_THREADS);
-        // The caller's thread is a worker too. Where no other can be had, it works alone.
-        let pool =
-            (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads - 1).build().ok());
-        if let Some(pool) = pool.flatten() {
-            spread::spread(&pool);
+        if threads > 1 {
             merge.guess(0);
-            return Team::new(source, merge, threads, options.framing()).work(&pool, validator, options);
+            return Team::new(source, merge, threads, options.framing()).work(threads, validator, options);
         }
     }
     merge.read_alone(&mut source, u64::MAX);
@@ -121,9 +122,9 @@ impl Merge<'_, '_> {
         }
     }
 
-    /// Goes through a chunk, and gives back its buffer.
-    fn take(&mut self, Chunk { buffer, taken, scouted }: Chunk) -> Vec<u8> {
-        self.checker.merge(&input(&buffer, &taken), scouted);
+    /// Goes through a chunk with the tables of the worker's `run`, and gives back its buffer.
+    fn take(&mut self, Chunk { buffer, taken, scouted }: Chunk, run: &mut Run) -> Vec<u8> {
+        self.checker.with_tables_of(run, |checker| checker.merge(&input(&buffer, &taken), scouted));
         self.guess(taken.start);
         self.ending = taken.ending;
         self.report();
@@ -162,7 +163,8 @@ impl Merge<'_, '_> {
 
 impl<'i, 'a, 's> Team<'i, 'a, 's> {
     fn new(source: Source<'i>, merge: Merge<'a, 's>, threads: usize, framing: Framing) -> Self {
-        let chunks = CHUNKS_A_THREAD * threads;
+        let chunk_size = if framing == Framing::Lines { LINES_CHUNK } else { DOCUMENT_CHUNK };
+        let chunks = (2 * threads).max(BACKLOG / chunk_size);
         let (next, guesses) = (merge.checker.position(), merge.guesses.clone());
         let queue = Queue {
             merge: Some(merge),
@@ -172,32 +174,25 @@ impl<'i, 'a, 's> Team<'i, 'a, 's> {
             guesses,
             is_over: false,
         };
-        let chunk_size = if framing == Framing::Lines { LINES_CHUNK } else { DOCUMENT_CHUNK };
         Self { source, queue: Mutex::new(queue), has_spare: Condvar::new(), chunk_size, framing }
     }
 
-    fn work(
-        self,
-        pool: &rayon::ThreadPool,
-        validator: &Validator,
-        options: &Options,
-    ) -> Result<Summary, Error> {
+    fn work(self, threads: usize, validator: &Validator, options: &Options) -> Result<Summary, Error> {
         let limits = Limits { depth: SCOUT_DEPTH.min(options.limits.depth / 2), ..options.limits };
-        let worker = || {
+        let work = |(mut run, history): (Run, History)| {
             // A panic in the caller's code must not leave the others waiting.
             let _dismiss = OnDrop(|| {
                 self.queue().is_over |= std::thread::panicking();
                 self.has_spare.notify_all();
             });
-            let (mut run, history) = validator.enlist(limits);
             run.reset(options.framing(), limits);
             while self.take_a_turn(&mut run).is_some() {}
             validator.retire((run, history));
         };
-        pool.in_place_scope(|scope| {
-            scope.spawn_broadcast(|_, _| worker());
-            worker();
-        });
+        // The caller's thread is a worker too, and goes on with the tables of the opening.
+        let mut own = validator.enlist(limits);
+        self.queue().merge.iter_mut().for_each(|merge| merge.checker.trade_tables(&mut own.0));
+        threads::side_by_side(threads - 1, || work(validator.enlist(limits)), || work(own));
         let merge = self.queue().merge.take();
         merge.expect("every worker has stopped, and none stops while merging").finish()
     }
@@ -211,9 +206,9 @@ impl<'i, 'a, 's> Team<'i, 'a, 's> {
             (queue.spare.pop()?, queue.guesses.clone())
         };
         if buffer.is_empty() {
-            buffer = vec![0; self.chunk_size + Input::PADDING];
+            buffer = vec![0; LEAD + self.chunk_size + Input::PADDING];
         }
-        let taken = self.source.take(&mut buffer[..self.chunk_size], self.framing)?;
+        let taken = self.source.take(&mut buffer[LEAD..][..self.chunk_size], self.framing)?;
         let chunk = input(&buffer, &taken);
         let has_lines =
             self.framing == Framing::Lines && memchr::memchr(b'\n', chunk.from(taken.start)).is_some();
@@ -230,7 +225,7 @@ impl<'i, 'a, 's> Team<'i, 'a, 's> {
             let mut merge = queue.merge.take()?;
             queue.next += chunk.taken.len as u64;
             drop(queue);
-            let buffer = merge.take(chunk);
+            let buffer = merge.take(chunk, run);
             queue = self.queue();
             queue.spare.push(buffer);
             queue.guesses.clone_from(&merge.guesses);
@@ -255,5 +250,5 @@ impl<F: Fn()> Drop for OnDrop<F> {
 }
 
 fn input<'b>(buffer: &'b [u8], taken: &Taken) -> Input<'b> {
-    Input { padded: &buffer[..taken.len + Input::PADDING], start: taken.start, end: End::Open }
+    Input { padded: &buffer[LEAD..][..taken.len + Input::PADDING], start: taken.start, end: End::Open }
 }

@@ -13,6 +13,8 @@ use crate::stream::Checker;
 pub(crate) struct Source<'a> {
     origin: Origin<'a>,
     taken: AtomicU64,
+    /// The offset of a chunk that is known to be the last.
+    end: AtomicU64,
 }
 
 /// Where a chunk lies in the input, and what comes after it if not another.
@@ -32,12 +34,16 @@ enum Origin<'a> {
 }
 
 impl<'a> Source<'a> {
+    fn new(origin: Origin<'a>) -> Self {
+        Self { origin, taken: AtomicU64::new(0), end: AtomicU64::new(u64::MAX) }
+    }
+
     pub(crate) fn slice(bytes: &'a [u8]) -> Self {
-        Self { origin: Origin::Slice(bytes), taken: AtomicU64::new(0) }
+        Self::new(Origin::Slice(bytes))
     }
 
     pub(crate) fn reader(reader: &'a mut (dyn Read + Send)) -> Self {
-        Self { origin: Origin::Reader(Mutex::new(Some(reader))), taken: AtomicU64::new(0) }
+        Self::new(Origin::Reader(Mutex::new(Some(reader))))
     }
 
     pub(crate) fn file(file: &'a mut &File) -> Self {
@@ -46,10 +52,7 @@ impl<'a> Source<'a> {
             && metadata.is_file()
             && let Ok(position) = file.stream_position()
         {
-            return Self {
-                origin: Origin::File(file, position, metadata.len().saturating_sub(position)),
-                taken: AtomicU64::new(0),
-            };
+            return Self::new(Origin::File(file, position, metadata.len().saturating_sub(position)));
         }
         // Fails on anything but a pipe, and then there is nothing to gain.
         #[cfg(target_os = "linux")]
@@ -82,7 +85,13 @@ impl<'a> Source<'a> {
     pub(super) fn take(&self, buffer: &mut [u8], framing: Framing) -> Option<Taken> {
         let Origin::Reader(reader) = &self.origin else {
             let start = self.taken.fetch_add(buffer.len() as u64, Ordering::Relaxed);
-            return Some(fill(buffer, start, |offset, rest| self.origin.read_at(offset, rest), |_| false));
+            let read = |offset, rest: &mut [u8]| self.origin.read_at(offset, rest);
+            let taken =
+                (start < self.end.load(Ordering::Relaxed)).then(|| fill(buffer, start, read, |_| false))?;
+            if taken.ending.is_some() {
+                self.end.fetch_min(start, Ordering::Relaxed);
+            }
+            return Some(taken);
         };
         let mut guard = reader.lock().unwrap_or_else(PoisonError::into_inner);
         let (reader, start) = (guard.as_mut()?, self.taken.load(Ordering::Relaxed));

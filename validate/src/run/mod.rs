@@ -306,14 +306,26 @@ impl Run {
             self.table_budget = budget;
             return;
         }
+        self.change_table(Table::clear);
+        // Doing this again should cost no more than the work that makes it necessary.
+        self.table_budget = budget + 2 * self.table.weight() + size_of_val(&self.outer[..]);
+    }
+
+    /// Swaps tables with an `idle` run of the same validator, which starts afresh.
+    pub(crate) fn trade_tables(&mut self, idle: &mut Self) {
+        self.change_table(|table| std::mem::swap(table, &mut idle.table));
+        std::mem::swap(&mut self.table_budget, &mut idle.table_budget);
+        idle.restart(Table::DOCUMENTS, 0);
+    }
+
+    /// Keeps the frames through a `change` that gives the table's ids other meanings.
+    fn change_table(&mut self, change: impl FnOnce(&mut Table)) {
         let frames = self.outer.iter().chain([&self.top]);
         let portable: Vec<_> = frames.map(|frame| frame.export(&self.table)).collect();
-        self.table.clear();
+        change(&mut self.table);
         for (frame, portable) in self.outer.iter_mut().chain([&mut self.top]).zip(portable) {
             *frame = portable.import(&mut self.table);
         }
-        // Doing this again should cost no more than the work that makes it necessary.
-        self.table_budget = budget + 2 * self.table.weight() + size_of_val(&self.outer[..]);
     }
 
     /// The offset from which a delegated rule needs the text.

@@ -20,6 +20,9 @@ const PIECE: usize = 128 << 10;
 /// A cut token longer than this is not read again until it has doubled.
 const PATIENCE: u64 = 1 << 10;
 
+/// Up to this depth a checker borrows tables.
+const SHALLOW: usize = 64;
+
 pub(crate) struct Checker {
     run: Run,
     history: History,
@@ -109,6 +112,24 @@ impl Checker {
     /// Where a scout might start, going by the container that has been open since `offset`.
     pub(crate) fn boundary_since(&self, offset: u64) -> Option<Boundary> {
         self.run.boundary_since(offset)
+    }
+
+    /// See [`Run::trade_tables`].
+    pub(crate) fn trade_tables(&mut self, idle: &mut Run) {
+        self.run.trade_tables(idle);
+    }
+
+    /// Does `work` with the tables of an `idle` run, which has met more of the input and has them in
+    /// this core's cache. Where the nesting is deep, moving it over would cost more than that saves.
+    pub(crate) fn with_tables_of(&mut self, idle: &mut Run, work: impl FnOnce(&mut Self)) {
+        let is_shallow = self.run.depth() <= SHALLOW;
+        if is_shallow {
+            self.trade_tables(idle);
+        }
+        work(self);
+        if is_shallow {
+            self.trade_tables(idle);
+        }
     }
 
     /// Goes through `chunk`, taking over the scout's stretches that hold and running the rest itself.
