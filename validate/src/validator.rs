@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::Read;
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use roca_json_model::Model;
 use roca_json_model::matchers::{Matchers, Patterns};
@@ -29,6 +30,7 @@ struct Kept {
     patterns: Option<Patterns>,
     /// Runs that have finished, with the tables that they filled.
     runs: Vec<(Run, History)>,
+    merge_time: Duration,
 }
 
 /// Validates one input that arrives in pieces. Where the pieces are cut changes nothing that is reported.
@@ -98,6 +100,16 @@ impl Validator {
     /// Starts on an input that the caller will push, on the caller's thread.
     pub fn stream(&self, options: &Options) -> Stream {
         Stream { validator: self.clone(), checker: self.checker(options) }
+    }
+
+    /// For the benchmark: the time that all inputs so far have spent in the merge, which is serial.
+    #[doc(hidden)]
+    pub fn merge_time(&self) -> Duration {
+        self.kept().merge_time
+    }
+
+    pub(crate) fn add_merge_time(&self, time: Duration) {
+        self.kept().merge_time += time;
     }
 
     fn validate_source(

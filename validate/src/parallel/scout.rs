@@ -7,11 +7,15 @@
 //! Within a few tries it reaches the outermost level of the chunk and runs to the end. No guess is
 //! trusted: the merge takes a stretch only if it arrives at its start in the very state supposed.
 
+use std::ops::Range;
+
 use roca_json_model::syntax::Container;
 use roca_json_model::token::{self, End, Token};
 
+use super::source::{Bytes, Chunk, Stored};
 use crate::run::{Boundary, Input, Run, SMALL, Stop, Stretch};
-use crate::stream::{Extent, MARGIN};
+use crate::scan::Framing;
+use crate::stream::{Extent, History, MARGIN, PIECE};
 
 /// A shorter stretch is quicker to run again than to take over.
 const WORTH_KEEPING: u64 = 2 << 10;
@@ -20,59 +24,129 @@ const WORTH_KEEPING: u64 = 2 << 10;
 const TRY_COST: u64 = 2 << 10;
 const MAX_EFFORT: u64 = 3;
 
-/// A stretch, with the middle part of it that the merge need not even copy.
+/// A stretch, with the part of it that the merge need not even read.
 pub(crate) struct Scouted {
     pub(crate) stretch: Stretch,
-    /// Where that part starts, and its extent.
-    pub(crate) unneeded: Option<(u64, Extent)>,
+    /// The extent from its start to the first byte that a report could still need.
+    pub(crate) unneeded: Option<Extent>,
 }
 
-/// Stretches that start after newlines, if the chunk has any.
-pub(super) fn lines(run: &mut Run, chunk: &Input<'_>) -> Vec<Scouted> {
-    let (between_documents, mut scouted) = (Boundary::free(None), Vec::new());
-    let mut from = chunk.start;
-    while let Some(start) = after(b'\n', chunk, from) {
-        run.start_at(&between_documents, start);
-        let stop = run.advance(chunk);
-        from = if matches!(stop, Stop::Starved) { chunk.limit() } else { run.offset() };
-        scouted.extend(take(run, &between_documents, chunk, start));
-    }
-    scouted
+pub(super) struct Scout<'a> {
+    run: &'a mut Run,
+    /// The part of the chunk that is at hand, and where the rest is.
+    history: &'a mut History,
+    stored: Option<Stored<'a>>,
+    start: u64,
+    end: u64,
 }
 
-/// Stretches that start after commas, on the `guesses` in turn.
-pub(super) fn members(run: &mut Run, chunk: &Input<'_>, guesses: &[Boundary]) -> Vec<Scouted> {
-    let (mut scouted, mut from) = (Vec::new(), chunk.start);
-    let mut effort = MAX_EFFORT * (chunk.limit() - chunk.start);
-    while let Some(start) = after(b',', chunk, from).filter(|_| effort > 0) {
-        let container = Some(container_at(chunk.from(start)));
-        let free = Boundary::free(container);
-        for guess in guesses.iter().filter(|guess| guess.container() == container).chain([&free]) {
-            run.start_at(guess, start);
-            let stop = run.advance(chunk);
-            effort = effort.saturating_sub(TRY_COST + run.offset() - start);
-            if matches!(stop, Stop::Fault(_)) && !run.has_read_a_value() {
-                continue;
+impl<'a> Scout<'a> {
+    /// It reads into `history`, unless the chunk is in memory already.
+    pub(super) fn new(run: &'a mut Run, history: &'a mut History, chunk: &'a mut Chunk<'_>) -> Self {
+        let Range { start, end } = chunk.range;
+        match &mut chunk.bytes {
+            Bytes::Held(history) => Self { run, history, stored: None, start, end },
+            Bytes::Stored(stored) => {
+                history.restart_at(start);
+                Self { run, history, stored: Some(*stored), start, end }
             }
-            from = if matches!(stop, Stop::Starved) { chunk.limit() } else { run.offset() };
-            scouted.extend(take(run, guess, chunk, start));
-            break;
         }
     }
-    scouted
-}
 
-fn take(run: &mut Run, boundary: &Boundary, chunk: &Input<'_>, start: u64) -> Option<Scouted> {
-    let length = Some(run.offset() - start).filter(|&length| length >= WORTH_KEEPING)?;
-    // Past this length every container that was open at the start is large, and needs no text.
-    let middle = start + MARGIN..run.needs_from().saturating_sub(MARGIN);
-    let unneeded = (length > SMALL as u64 && !middle.is_empty())
-        .then(|| (middle.start, Extent::of(chunk.slice(middle))));
-    Some(Scouted { stretch: run.take_stretch(boundary)?, unneeded })
-}
+    /// Stretches that start after newlines, or else after commas on the `guesses` in turn.
+    pub(super) fn explore(mut self, framing: Framing, guesses: &[Boundary]) -> Vec<Scouted> {
+        let (mut scouted, mut from) = (Vec::new(), self.start);
+        let mut effort = MAX_EFFORT * (self.end - self.start);
+        while effort > 0
+            && let Some((start, container)) = self.foothold(from, framing)
+        {
+            let free = Boundary::free(container);
+            for guess in guesses
+                .iter()
+                .filter(|guess| container.is_some() && guess.container() == container)
+                .chain([&free])
+            {
+                let (before, stop) = self.attempt(guess, start);
+                if container.is_some() {
+                    effort = effort.saturating_sub(TRY_COST + self.run.offset() - start);
+                }
+                from = if matches!(stop, Stop::Starved) { self.end } else { self.run.offset() };
+                if container.is_none() || !matches!(stop, Stop::Fault(_)) || self.run.has_read_a_value() {
+                    scouted.extend(self.take(guess, before));
+                    break;
+                }
+            }
+        }
+        scouted
+    }
 
-fn after(byte: u8, chunk: &Input<'_>, from: u64) -> Option<u64> {
-    memchr::memchr(byte, chunk.from(from)).map(|at| from + at as u64 + 1)
+    /// The next place after `from` at which to start, and the kind of container there.
+    fn foothold(&mut self, mut from: u64, framing: Framing) -> Option<(u64, Option<Container>)> {
+        while from < self.end {
+            if from >= self.history.limit() {
+                self.history.restart_at(from);
+                self.read_on().then_some(())?;
+            }
+            let input = self.input();
+            let after = |byte: u8| memchr::memchr(byte, input.from(from)).map(|at| from + at as u64 + 1);
+            if framing == Framing::Lines
+                && let Some(start) = after(b'\n')
+            {
+                return Some((start, None));
+            }
+            if let Some(start) = after(b',') {
+                return Some((start, Some(container_at(input.from(start)))));
+            }
+            from = input.limit();
+        }
+        None
+    }
+
+    /// Runs from `start` as far as it can, and gives the extent of what the history had before that.
+    fn attempt(&mut self, boundary: &Boundary, start: u64) -> (Extent, Stop) {
+        if start < self.history.start() {
+            self.history.restart_at(start);
+        }
+        let before = self.history.locate(start);
+        self.run.start_at(boundary, start);
+        loop {
+            let stop = self.run.advance(&self.history.input(End::Open));
+            if !matches!(stop, Stop::Starved) || self.history.limit() == self.end {
+                return (before, stop);
+            }
+            if !self.history.has_room(PIECE) {
+                self.history.forget_before(self.run.needs_from(), self.run);
+            }
+            if !self.read_on() {
+                return (before, stop);
+            }
+        }
+    }
+
+    fn take(&mut self, boundary: &Boundary, before: Extent) -> Option<Scouted> {
+        let length = Some(self.run.offset() - before.bytes).filter(|&length| length >= WORTH_KEEPING)?;
+        // Past this length every container that was open at the start is large, and needs no text.
+        let needed = self.run.needs_from().saturating_sub(MARGIN);
+        let unneeded = (length > SMALL as u64 && needed > before.bytes + MARGIN).then(|| {
+            self.run.keep_keys(&self.history.input(End::Open), needed);
+            self.history.locate(needed).since(before)
+        });
+        Some(Scouted { stretch: self.run.take_stretch(boundary)?, unneeded })
+    }
+
+    /// Says whether there was more. A failure is for the merge to meet again and report.
+    fn read_on(&mut self) -> bool {
+        let (offset, Some(stored)) = (self.history.limit(), self.stored) else { return false };
+        let read = stored.read_at(offset, self.history.room(PIECE.min((self.end - offset) as usize)));
+        read.is_ok_and(|read| {
+            self.history.accept(read);
+            read > 0
+        })
+    }
+
+    fn input(&self) -> Input<'_> {
+        self.history.input(End::Open)
+    }
 }
 
 /// The kind of container that has `text` after a comma.

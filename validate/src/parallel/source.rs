@@ -1,49 +1,62 @@
-//! Where the bytes come from, in order for one thread or a chunk at a time for several.
+//! Where the bytes come from: in order for one thread, or a chunk at a time for several.
 
 use std::fs::File;
 use std::io::{self, Read, Seek};
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
+
+use roca_json_model::token::End;
 
 use super::Ending;
 use crate::scan::Framing;
-use crate::stream::Checker;
+use crate::stream::{Checker, History};
 
-/// An input, and the offset of its first byte that nobody has taken.
+/// A stream's chunk is held whole, so it should fit the second-level cache.
+const STREAM_CHUNK: usize = 512 << 10;
+/// A chunk of a file is read a piece at a time, so it can be large, and then there are few to merge.
+const FILE_CHUNKS: Range<u64> = (256 << 10)..(4 << 20);
+
 pub(crate) struct Source<'a> {
-    origin: Origin<'a>,
-    taken: AtomicU64,
-    /// The offset of a chunk that is known to be the last.
-    end: AtomicU64,
+    /// The input, if it can be read at any offset.
+    stored: Option<Stored<'a>>,
+    head: Mutex<Head<'a>>,
 }
 
-/// Where a chunk lies in the input, and what comes after it if not another.
-pub(super) struct Taken {
-    pub(super) start: u64,
-    pub(super) len: usize,
-    pub(super) ending: Option<Ending>,
+/// How far the input has been handed out.
+struct Head<'a> {
+    offset: u64,
+    /// The rest of an input that is not stored, until it has ended.
+    reader: Option<&'a mut (dyn Read + Send)>,
 }
 
-enum Origin<'a> {
+#[derive(Clone, Copy)]
+pub(super) enum Stored<'a> {
     Slice(&'a [u8]),
     /// A regular file, from this position on, with this many bytes when it was opened.
     #[cfg(unix)]
     File(&'a File, u64, u64),
-    /// `None` once it has ended.
-    Reader(Mutex<Option<&'a mut (dyn Read + Send)>>),
+}
+
+/// A part of the input that one worker has taken.
+pub(super) struct Chunk<'a> {
+    pub(super) range: Range<u64>,
+    pub(super) bytes: Bytes<'a>,
+    /// What comes after it, if it is known to be the last.
+    pub(super) ending: Option<Ending>,
+}
+
+pub(super) enum Bytes<'a> {
+    Stored(Stored<'a>),
+    Held(History),
 }
 
 impl<'a> Source<'a> {
-    fn new(origin: Origin<'a>) -> Self {
-        Self { origin, taken: AtomicU64::new(0), end: AtomicU64::new(u64::MAX) }
-    }
-
     pub(crate) fn slice(bytes: &'a [u8]) -> Self {
-        Self::new(Origin::Slice(bytes))
+        Self::new(Some(Stored::Slice(bytes)), None)
     }
 
     pub(crate) fn reader(reader: &'a mut (dyn Read + Send)) -> Self {
-        Self::new(Origin::Reader(Mutex::new(Some(reader))))
+        Self::new(None, Some(reader))
     }
 
     pub(crate) fn file(file: &'a mut &File) -> Self {
@@ -52,7 +65,10 @@ impl<'a> Source<'a> {
             && metadata.is_file()
             && let Ok(position) = file.stream_position()
         {
-            return Self::new(Origin::File(file, position, metadata.len().saturating_sub(position)));
+            return Self::new(
+                Some(Stored::File(file, position, metadata.len().saturating_sub(position))),
+                None,
+            );
         }
         // Fails on anything but a pipe, and then there is nothing to gain.
         #[cfg(target_os = "linux")]
@@ -60,98 +76,121 @@ impl<'a> Source<'a> {
         Self::reader(file)
     }
 
+    fn new(stored: Option<Stored<'a>>, reader: Option<&'a mut (dyn Read + Send)>) -> Self {
+        Self { stored, head: Mutex::new(Head { offset: 0, reader }) }
+    }
+
     /// How many bytes there are, if that is known.
     pub(super) fn len(&self) -> Option<u64> {
-        match self.origin {
-            Origin::Slice(bytes) => Some(bytes.len() as u64),
-            #[cfg(unix)]
-            Origin::File(_, _, len) => Some(len),
-            Origin::Reader(_) => None,
-        }
+        self.stored.map(Stored::len)
     }
 
     /// Gives `checker` the next few bytes, and says whether there were any.
     pub(super) fn feed(&mut self, checker: &mut Checker) -> io::Result<bool> {
-        let taken = self.taken.get_mut();
-        let read =
-            checker.read_with(self.origin.len_hint(*taken), |buffer| self.origin.read_at(*taken, buffer))?;
-        *taken += read as u64;
+        let head = self.head.get_mut().unwrap_or_else(PoisonError::into_inner);
+        let most = match self.stored {
+            Some(Stored::Slice(bytes)) => bytes.len() as u64 - head.offset,
+            _ => u64::MAX,
+        };
+        let read = checker.read_with(most, |buffer| match self.stored {
+            Some(stored) => stored.read_at(head.offset, buffer),
+            None => head.read(buffer),
+        })?;
+        head.offset += read as u64;
         Ok(read > 0)
     }
 
-    /// Reads the next chunk into `buffer`, unless another thread has met the end.
-    ///
-    /// A stream that pauses at the end of a line may be a live log, so its chunk ends there too.
-    pub(super) fn take(&self, buffer: &mut [u8], framing: Framing) -> Option<Taken> {
-        let Origin::Reader(reader) = &self.origin else {
-            let start = self.taken.fetch_add(buffer.len() as u64, Ordering::Relaxed);
-            let read = |offset, rest: &mut [u8]| self.origin.read_at(offset, rest);
-            let taken =
-                (start < self.end.load(Ordering::Relaxed)).then(|| fill(buffer, start, read, |_| false))?;
-            if taken.ending.is_some() {
-                self.end.fetch_min(start, Ordering::Relaxed);
-            }
-            return Some(taken);
+    /// The next chunk for one of `threads`, unless none is left. A stream's is read into a `buffer`.
+    pub(super) fn take(
+        &self,
+        threads: usize,
+        framing: Framing,
+        buffer: impl FnOnce() -> History,
+    ) -> Option<Chunk<'a>> {
+        let mut head = self.head.lock().unwrap_or_else(PoisonError::into_inner);
+        let Some(stored) = self.stored else {
+            return head.reader.is_some().then(|| head.hold(buffer(), framing));
         };
-        let mut guard = reader.lock().unwrap_or_else(PoisonError::into_inner);
-        let (reader, start) = (guard.as_mut()?, self.taken.load(Ordering::Relaxed));
-        let is_enough = |read: &[u8]| framing == Framing::Lines && read.ends_with(b"\n");
-        let taken = fill(buffer, start, |_, rest| reader.read(rest), is_enough);
-        self.taken.store(start + taken.len as u64, Ordering::Relaxed);
-        guard.take_if(|_| taken.ending.is_some());
-        Some(taken)
+        // Chunks start small, while little is known of where the bulk lies, and end small, so that the
+        // threads finish together.
+        let (start, left) = (head.offset, stored.len().checked_sub(head.offset).filter(|&left| left > 0)?);
+        let fair = (2 * start).min(left / 2) / threads as u64;
+        head.offset += fair.clamp(FILE_CHUNKS.start, FILE_CHUNKS.end).next_multiple_of(4096).min(left);
+        Some(Chunk { range: start..head.offset, bytes: Bytes::Stored(stored), ending: None })
     }
 }
 
-impl Origin<'_> {
-    /// The most that a read at `offset` can give.
-    fn len_hint(&self, offset: u64) -> usize {
+impl Head<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.reader.as_mut().map_or(Ok(0), |reader| uninterrupted(|| reader.read(buffer)))
+    }
+
+    /// A stream that pauses at the end of a line may be a live log, so its chunk ends there too.
+    fn hold(&mut self, mut history: History, framing: Framing) -> Chunk<'static> {
+        history.restart_at(self.offset);
+        let (room, mut len, mut ending) = (history.room(STREAM_CHUNK), 0, None);
+        while ending.is_none()
+            && len < room.len()
+            && !(framing == Framing::Lines && room[..len].ends_with(b"\n"))
+        {
+            match self.read(&mut room[len..]) {
+                Ok(0) => ending = Some(Ending::Input),
+                Ok(read) => len += read,
+                Err(error) => ending = Some(Ending::Failure(error)),
+            }
+        }
+        history.accept(len);
+        self.reader.take_if(|_| ending.is_some());
+        self.offset = history.limit();
+        Chunk { range: history.start()..history.limit(), bytes: Bytes::Held(history), ending }
+    }
+}
+
+impl Stored<'_> {
+    fn len(self) -> u64 {
         match self {
-            Self::Slice(bytes) => bytes.len() - offset as usize,
-            _ => usize::MAX,
+            Self::Slice(bytes) => bytes.len() as u64,
+            #[cfg(unix)]
+            Self::File(_, _, len) => len,
         }
     }
 
-    /// A reader has only its next bytes, which are those at `offset` as long as one thread reads.
-    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
-        loop {
-            let read = match self {
-                Self::Slice(bytes) => bytes.get(offset as usize..).unwrap_or(&[]).read(buffer),
-                #[cfg(unix)]
-                Self::File(file, position, _) => {
-                    std::os::unix::fs::FileExt::read_at(*file, buffer, position + offset)
-                }
-                Self::Reader(reader) => reader
-                    .lock()
-                    .unwrap_or_else(PoisonError::into_inner)
-                    .as_mut()
-                    .map_or(Ok(0), |reader| reader.read(buffer)),
-            };
-            if !is_interrupted(&read) {
-                return read;
+    pub(super) fn read_at(self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
+        match self {
+            Self::Slice(bytes) => bytes.get(offset as usize..).unwrap_or(&[]).read(buffer),
+            #[cfg(unix)]
+            Self::File(file, position, _) => {
+                uninterrupted(|| std::os::unix::fs::FileExt::read_at(file, buffer, position + offset))
             }
         }
     }
 }
 
-fn fill(
-    buffer: &mut [u8],
-    start: u64,
-    mut read: impl FnMut(u64, &mut [u8]) -> io::Result<usize>,
-    is_enough: impl Fn(&[u8]) -> bool,
-) -> Taken {
-    let mut taken = Taken { start, len: 0, ending: None };
-    while taken.ending.is_none() && taken.len < buffer.len() && !is_enough(&buffer[..taken.len]) {
-        match read(start + taken.len as u64, &mut buffer[taken.len..]) {
-            outcome if is_interrupted(&outcome) => {}
-            Ok(0) => taken.ending = Some(Ending::Input),
-            Ok(bytes) => taken.len += bytes,
-            Err(error) => taken.ending = Some(Ending::Failure(error)),
+impl Chunk<'_> {
+    /// Fills `buffer` with its bytes from `offset` on.
+    pub(super) fn read_at(&self, mut offset: u64, mut buffer: &mut [u8]) -> io::Result<()> {
+        while !buffer.is_empty() {
+            let read = match &self.bytes {
+                Bytes::Stored(stored) => stored.read_at(offset, buffer)?,
+                Bytes::Held(history) => history.input(End::Open).from(offset).read(buffer)?,
+            };
+            if read == 0 {
+                return Err(io::Error::new(
+                    io::ErrorKind::UnexpectedEof,
+                    "the file shrank while it was read",
+                ));
+            }
+            (offset, buffer) = (offset + read as u64, &mut buffer[read..]);
         }
+        Ok(())
     }
-    taken
 }
 
-fn is_interrupted(outcome: &io::Result<usize>) -> bool {
-    outcome.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::Interrupted)
+fn uninterrupted(mut read: impl FnMut() -> io::Result<usize>) -> io::Result<usize> {
+    loop {
+        match read() {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            outcome => return outcome,
+        }
+    }
 }

@@ -11,6 +11,7 @@ mod doom;
 mod layout;
 mod scalar;
 
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use roca_json_model::Program;
@@ -29,7 +30,7 @@ use scalar::ScalarJudge;
 const MAX_DEMANDS: usize = 64;
 
 /// Where the threads of one container stand. It means the same to every worker.
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Eq)]
 pub(crate) struct Config {
     pub(crate) layout: Arc<Layout>,
     /// The state of each thread.
@@ -96,6 +97,22 @@ pub(crate) struct Facts<'a> {
     pub(crate) repeat: Option<u64>,
     /// The container's text, if a delegated rule needs it.
     pub(crate) text: &'a [u8],
+}
+
+/// Item by item, because `memcmp` on empty vectors is very slow on some processors.
+impl PartialEq for Config {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.layout, self.position) == (&other.layout, other.position)
+            && self.states.iter().eq(&other.states)
+            && self.tallies.iter().eq(&other.tallies)
+            && self.demands == other.demands
+    }
+}
+
+impl Hash for Config {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        (&self.layout, self.position, &self.states, &self.tallies, &self.demands).hash(hasher);
+    }
 }
 
 impl Config {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use roca_json_model::syntax::{Container, Expect};
 
 use super::fingerprints::Fingerprints;
-use super::{Annex, Frame, Run};
+use super::{Annex, Frame, Input, Run};
 use crate::product::{Config, Site};
 use crate::table::Table;
 
@@ -27,6 +27,7 @@ pub(crate) struct Stretch {
     frames: Vec<Portable>,
     annexes: Vec<Annex>,
     fingerprints: Fingerprints,
+    old_keys: Vec<Box<[u8]>>,
     /// A bound on the nesting inside the boundary's container.
     depth: usize,
 }
@@ -97,6 +98,7 @@ impl Run {
             frames: self.outer.iter().chain([&self.top]).map(|frame| frame.export(&self.table)).collect(),
             annexes: std::mem::take(&mut self.annexes),
             fingerprints: std::mem::replace(&mut self.fingerprints, Fingerprints::new()),
+            old_keys: std::mem::take(&mut self.old_keys),
             depth: self.limits.depth,
         })
     }
@@ -118,8 +120,15 @@ impl Run {
     }
 
     /// Moves to the end of a stretch that it [confirms](Self::confirms).
-    pub(crate) fn join(&mut self, stretch: Stretch) {
+    ///
+    /// The input that is `leaving` will be dropped, as will that whose keys the scout has kept.
+    pub(crate) fn join(&mut self, stretch: Stretch, leaving: Option<Input<'_>>) {
         let base = self.outer.len();
+        if let Some(input) = leaving {
+            self.keep_keys(&input, u64::MAX);
+            self.old_keys.truncate(base);
+            self.old_keys.extend(stretch.old_keys);
+        }
         let mut annexes = stretch.annexes.into_iter().peekable();
         if let Some(annex) = annexes.next_if(|annex| annex.depth == 0) {
             self.annex().watched.extend(annex.watched);

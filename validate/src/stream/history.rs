@@ -1,9 +1,12 @@
 //! The part of the input that is still needed, and the line and column at which it stands.
 
+use std::io;
+
 use roca_json_model::token::{End, code_points};
 
+use super::ReadAt;
 use crate::Excerpt;
-use crate::run::Input;
+use crate::run::{Input, Run};
 
 /// How many bytes an excerpt shows on each side of a position.
 const SHOWN: usize = 72;
@@ -33,7 +36,7 @@ pub(crate) struct History {
 }
 
 impl Extent {
-    pub(crate) fn of(text: &[u8]) -> Self {
+    fn of(text: &[u8]) -> Self {
         let (newlines, last_line) = match memchr::memrchr(b'\n', text) {
             Some(last) => (bytecount::count(&text[..=last], b'\n'), &text[last + 1..]),
             None => (0, text),
@@ -44,6 +47,13 @@ impl Extent {
     fn then(self, next: Self) -> Self {
         let columns = next.columns + if next.newlines == 0 { self.columns } else { 0 };
         Self { bytes: self.bytes + next.bytes, newlines: self.newlines + next.newlines, columns }
+    }
+
+    /// That of the text which follows the `earlier` part of this one.
+    pub(crate) fn since(self, earlier: Self) -> Self {
+        let newlines = self.newlines - earlier.newlines;
+        let columns = self.columns - if newlines == 0 { earlier.columns } else { 0 };
+        Self { bytes: self.bytes - earlier.bytes, newlines, columns }
     }
 }
 
@@ -58,25 +68,25 @@ impl History {
     }
 
     /// Room must have been asked for once.
-    pub(super) fn input(&self, end: End) -> Input<'_> {
+    pub(crate) fn input(&self, end: End) -> Input<'_> {
         Input { padded: &self.buffer[..self.len + Input::PADDING], start: self.gone.bytes, end }
     }
 
-    pub(super) fn start(&self) -> u64 {
+    pub(crate) fn start(&self) -> u64 {
         self.gone.bytes
     }
 
     /// The offset past the last byte.
-    pub(super) fn limit(&self) -> u64 {
+    pub(crate) fn limit(&self) -> u64 {
         self.gone.bytes + self.len as u64
     }
 
-    pub(super) fn has_room(&self, bytes: usize) -> bool {
+    pub(crate) fn has_room(&self, bytes: usize) -> bool {
         self.len + bytes + Input::PADDING <= self.buffer.len()
     }
 
     /// Space for the next `bytes` of the input, to be filled and then [accepted](Self::accept).
-    pub(super) fn room(&mut self, bytes: usize) -> &mut [u8] {
+    pub(crate) fn room(&mut self, bytes: usize) -> &mut [u8] {
         if !self.has_room(bytes) {
             // Zeroed by the allocator, so that pages which are never used cost nothing.
             let mut larger = vec![0; 2 * (self.len + bytes) + Input::PADDING];
@@ -86,7 +96,7 @@ impl History {
         &mut self.buffer[self.len..][..bytes]
     }
 
-    pub(super) fn accept(&mut self, bytes: usize) {
+    pub(crate) fn accept(&mut self, bytes: usize) {
         self.len += bytes;
     }
 
@@ -95,22 +105,36 @@ impl History {
         self.accept(bytes.len());
     }
 
-    pub(super) fn discard_before(&mut self, offset: u64) {
-        let discarded = (offset - self.start()) as usize;
-        self.gone = self.locate(offset);
-        self.buffer.copy_within(discarded..self.len, 0);
-        self.len -= discarded;
+    pub(super) fn read_until(&mut self, end: u64, read_at: &ReadAt<'_>) -> io::Result<()> {
+        let (offset, bytes) = (self.limit(), (end - self.limit()) as usize);
+        read_at(offset, self.room(bytes)).map(|()| self.accept(bytes))
     }
 
-    /// Discards everything, and passes over a text that it never held.
-    pub(super) fn skip(&mut self, skipped: Extent) {
-        self.discard_before(self.limit());
-        self.gone = self.gone.then(skipped);
-        self.located = self.gone;
+    /// Drops what no report on the input from `offset` on can show. `run` keeps the keys that go with it.
+    pub(crate) fn forget_before(&mut self, offset: u64, run: &mut Run) {
+        let first = offset.saturating_sub(MARGIN).max(self.start());
+        run.keep_keys(&self.input(End::Open), first);
+        let dropped = (first - self.start()) as usize;
+        self.gone = self.locate(first);
+        self.buffer.copy_within(dropped..self.len, 0);
+        self.len -= dropped;
+    }
+
+    /// Drops everything, and goes on after the text that is `skipped` from `offset` on.
+    pub(super) fn skip(&mut self, offset: u64, skipped: Extent) {
+        let gone = self.locate(offset).then(skipped);
+        (self.gone, self.located, self.len) = (gone, gone, 0);
+    }
+
+    /// Drops everything, and goes on at `offset` as if a line started there.
+    pub(crate) fn restart_at(&mut self, offset: u64) {
+        let gone = Extent { bytes: offset, ..Extent::default() };
+        (self.gone, self.located, self.len) = (gone, gone, 0);
+        self.room(0);
     }
 
     /// The extent of all the input before `offset`.
-    pub(super) fn locate(&mut self, offset: u64) -> Extent {
+    pub(crate) fn locate(&mut self, offset: u64) -> Extent {
         let from = if self.located.bytes <= offset { self.located } else { self.gone };
         self.located = from.then(Extent::of(self.input(End::Open).slice(from.bytes..offset)));
         self.located

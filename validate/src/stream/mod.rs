@@ -9,19 +9,22 @@ use std::io;
 use roca_json_model::token::End;
 
 use crate::parallel::Scouted;
-use crate::run::{Boundary, Input, Run, SMALL, Stop};
+use crate::run::{Boundary, Run, SMALL, Stop};
 use crate::{Error, Options, Summary, Violation};
 use faults::Faults;
 pub(crate) use history::{Extent, History, MARGIN};
 
 /// How much is read before it is run. It stays in the second-level cache in between.
-const PIECE: usize = 128 << 10;
+pub(crate) const PIECE: usize = 128 << 10;
 
 /// A cut token longer than this is not read again until it has doubled.
 const PATIENCE: u64 = 1 << 10;
 
 /// Up to this depth a checker borrows tables.
 const SHALLOW: usize = 64;
+
+/// Fills a buffer with the input from an offset on.
+pub(crate) type ReadAt<'a> = dyn Fn(u64, &mut [u8]) -> io::Result<()> + 'a;
 
 pub(crate) struct Checker {
     run: Run,
@@ -38,7 +41,7 @@ pub(crate) struct Checker {
 impl Checker {
     pub(crate) fn new((mut run, mut history): (Run, History), options: &Options) -> Self {
         run.reset(options.framing(), options.limits);
-        history.room(0);
+        history.restart_at(0);
         let value_limit = options.limits.value_limit() as u64;
         Self {
             run,
@@ -93,11 +96,12 @@ impl Checker {
     /// Has `read` put up to `most` bytes straight into the buffer, and gives how many it did.
     pub(crate) fn read_with(
         &mut self,
-        most: usize,
+        most: u64,
         read: impl FnOnce(&mut [u8]) -> io::Result<usize>,
     ) -> io::Result<usize> {
-        self.make_room(most.min(PIECE));
-        let bytes = read(self.history.room(most.min(PIECE)))?;
+        let most = most.min(PIECE as u64) as usize;
+        self.make_room(most);
+        let bytes = read(self.history.room(most))?;
         if bytes > 0 {
             self.history.accept(bytes);
             self.wake();
@@ -121,58 +125,60 @@ impl Checker {
 
     /// Does `work` with the tables of an `idle` run, which has met more of the input and has them in
     /// this core's cache. Where the nesting is deep, moving it over would cost more than that saves.
-    pub(crate) fn with_tables_of(&mut self, idle: &mut Run, work: impl FnOnce(&mut Self)) {
+    pub(crate) fn with_tables_of<T>(&mut self, idle: &mut Run, work: impl FnOnce(&mut Self) -> T) -> T {
         let is_shallow = self.run.depth() <= SHALLOW;
         if is_shallow {
             self.trade_tables(idle);
         }
-        work(self);
+        let result = work(self);
         if is_shallow {
             self.trade_tables(idle);
         }
+        result
     }
 
-    /// Goes through `chunk`, taking over the scout's stretches that hold and running the rest itself.
-    pub(crate) fn merge(&mut self, chunk: &Input<'_>, scouted: Vec<Scouted>) {
+    /// Goes on to the offset `end`, taking over the scout's stretches that hold and running the rest itself.
+    pub(crate) fn merge(&mut self, scouted: Vec<Scouted>, end: u64, read_at: &ReadAt<'_>) -> io::Result<()> {
         for Scouted { stretch, unneeded } in scouted {
-            if self.is_done() || stretch.start < self.position() {
+            if stretch.start < self.position() {
                 continue;
             }
-            self.feed(chunk.slice(self.position()..stretch.start));
+            self.run_until(stretch.start, read_at)?;
             if self.run.offset() < stretch.start && self.position() - self.run.offset() <= SMALL as u64 {
                 self.advance(End::Open);
             }
             if self.is_done() || self.is_halted || !self.run.confirms(&stretch) {
                 continue;
             }
-            let end = stretch.end;
-            let (from, skipped) = unneeded.unwrap_or((end, Extent::default()));
-            self.make_room((from - stretch.start) as usize);
-            self.history.append(chunk.slice(stretch.start..from));
-            if skipped.bytes == 0 {
-                self.run.join(stretch);
-                self.faults.settle(&self.run, &mut self.history, End::Open);
-                continue;
-            }
-            self.run.keep_keys(&self.history.input(End::Open), u64::MAX);
-            self.run.join(stretch);
-            self.run.keep_keys(chunk, from + skipped.bytes);
+            let (start, end) = (stretch.start, stretch.end);
+            // A waiting fault may show the first few bytes.
+            let head = if unneeded.is_some() { start + MARGIN } else { end };
+            self.make_room((head - start) as usize);
+            self.history.read_until(head, read_at)?;
+            self.run.join(stretch, unneeded.map(|_| self.history.input(End::Open)));
             self.faults.settle(&self.run, &mut self.history, End::Open);
-            self.history.skip(skipped);
-            self.history.append(chunk.slice(from + skipped.bytes..end));
+            if let Some(unneeded) = unneeded {
+                self.history.skip(start, unneeded);
+                self.history.read_until(end, read_at)?;
+            }
         }
-        if !self.is_done() {
-            self.feed(chunk.from(self.position()));
+        self.run_until(end, read_at)
+    }
+
+    fn run_until(&mut self, end: u64, read_at: &ReadAt<'_>) -> io::Result<()> {
+        while let offset = self.position()
+            && offset < end
+            && !self.is_done()
+        {
+            self.read_with(end - offset, |buffer| read_at(offset, buffer).map(|()| buffer.len()))?;
         }
+        Ok(())
     }
 
     fn make_room(&mut self, bytes: usize) {
         if !self.history.has_room(bytes) {
             let by_run = if self.is_halted { self.history.limit() } else { self.run.needs_from() };
-            let needed = self.faults.needs_from().fold(by_run, u64::min);
-            let first = needed.saturating_sub(MARGIN).max(self.history.start());
-            self.run.keep_keys(&self.history.input(End::Open), first);
-            self.history.discard_before(first);
+            self.history.forget_before(self.faults.needs_from().fold(by_run, u64::min), &mut self.run);
         }
     }
 
