@@ -51,10 +51,6 @@ pub(super) fn work(
     options: &Options,
 ) {
     let limits = Limits { depth: SCOUT_DEPTH.min(options.limits.depth / 2), ..options.limits };
-    // The caller's thread is a worker too, and goes on with the tables of the opening.
-    let mut own = validator.enlist(limits);
-    merge.checker.trade_tables(&mut own.0);
-
     let queue = Mutex::new(Queue {
         next: merge.checker.position(),
         guesses: merge.guesses.clone(),
@@ -75,7 +71,13 @@ pub(super) fn work(
         while team.take_a_turn(&mut run, &mut history).is_some() {}
         validator.retire((run, history));
     };
-    threads::side_by_side(threads - 1, || work(validator.enlist(limits)), || work(own));
+    // The caller's thread is a worker too, and goes on with the tables of the opening.
+    let own = || {
+        let (mut run, history) = validator.enlist(limits);
+        team.queue().merge.iter_mut().for_each(|merge| merge.checker.trade_tables(&mut run));
+        work((run, history));
+    };
+    threads::side_by_side(threads - 1, || work(validator.enlist(limits)), own);
 }
 
 impl<'t, 'i, 'a, 's> Team<'t, 'i, 'a, 's> {
