@@ -20,6 +20,9 @@ use super::tokens::{Mark, Tokens, starts_number};
 use crate::scan::{Job, Lanes, MAX_WINDOW, Window, Words};
 use crate::table::{ASK, Choice, Id, Kind, Row, STAY, Slot, Table, Tag, mark};
 
+/// How many marks after the comma a member's value starts.
+const MEMBER: Mark = 4;
+
 /// Where the fast reader stopped.
 pub(super) struct Pause {
     pub(super) next: Mark,
@@ -102,7 +105,7 @@ impl<const PRINTED: bool> Job for Reading<'_, PRINTED> {
         stack.rows[level] = row;
 
         // No token that stops it for another reason is this close to the end.
-        let is_at_end = usize::from(next) + 4 > run.tape.len;
+        let is_at_end = usize::from(next) + 4 > run.tape.end;
         // An array whose items must differ is read whole, or else again with fingerprints.
         if !PRINTED && let Some(unique) = stack.rows[..=level].iter().position(|row| row.is_unique) {
             (next, level, expect) = (stack.starts[unique], unique - 1, Expect::Value);
@@ -113,24 +116,31 @@ impl<const PRINTED: bool> Job for Reading<'_, PRINTED> {
         {
             expect = Expect::first_in(container);
         }
-        stack.give_back(level + 1, &mut run.outer, base, move |mark| start + tokens.position(mark, 0) as u64);
+        stack.give_back(level + 1, &mut run.outer, base, move |mark| {
+            start + u64::from(tokens.position(mark, 0))
+        });
         (run.top, run.expect) = (run.outer.pop().unwrap_or(run.top), expect);
         Pause { next, is_at_end }
     }
 }
 
+/// Where a member or item is due, `next` is the bracket or separator before it. Its value is `AT` marks
+/// after that, and being a constant, that costs no addition.
 impl<'a, L: Lanes, const PRINTED: bool> Reader<'a, '_, L, PRINTED> {
     #[inline(always)]
     fn read(&mut self, expect: Expect) -> Step<Infallible> {
         match expect {
             Expect::Colon => return Err(expect),
             Expect::Value if self.row.closer == b'}' => {
-                let read = self.value(self.stack.slots[self.level])?;
+                let read = self.value::<0>(self.stack.slots[self.level])?;
                 self.go_on(read)?;
             }
-            Expect::FirstKey | Expect::FirstItem => self.go_on(Read::Opening)?,
             Expect::Separator => self.go_on(Read::Value)?,
-            Expect::Key | Expect::Value => {}
+            Expect::FirstKey | Expect::FirstItem => {
+                self.next -= 1;
+                self.go_on(Read::Opening)?;
+            }
+            Expect::Key | Expect::Value => self.next -= 1,
         }
         loop {
             let read = if self.row.closer == b'}' { self.members()? } else { self.items()? };
@@ -141,31 +151,26 @@ impl<'a, L: Lanes, const PRINTED: bool> Reader<'a, '_, L, PRINTED> {
     /// Reads members until one opens a container, or no other follows.
     #[inline(always)]
     fn members(&mut self) -> Step<Read> {
-        self.tokens.are_key(self.next).then_some(()).ok_or(Expect::Key)?;
+        if !self.tokens.are_key(self.next, 1) {
+            return Err(self.stop::<1>(Expect::Key));
+        }
         loop {
-            let slot = self.key().ok_or(Expect::Key)?;
-            let read = self.value(slot)?;
-            if read == Read::Opening || !self.tokens.are(self.next, br#","":"#) {
+            let Some(slot) = self.key() else { return Err(self.stop::<1>(Expect::Key)) };
+            let read = self.value::<MEMBER>(slot)?;
+            if read == Read::Opening || !self.tokens.are(self.next, 0, br#","":"#) {
                 return Ok(read);
             }
-            self.next += 1;
         }
     }
 
     /// The same for the items of an array, or for documents.
     #[inline(always)]
     fn items(&mut self) -> Step<Read> {
+        let (row, slot) = (self.row, &self.table.slots[self.row.slot as usize]);
         loop {
-            let (row, slot) = (self.row, &self.table.slots[self.row.slot as usize]);
-            loop {
-                let read = self.value(slot)?;
-                if read == Read::Opening || self.byte(0) != row.separator {
-                    return Ok(read);
-                }
-                self.next += 1;
-                if !std::ptr::eq(row, self.row) {
-                    break;
-                }
+            let read = self.value::<1>(slot)?;
+            if read == Read::Opening || self.byte(0) != row.separator || !std::ptr::eq(row, self.row) {
+                return Ok(read);
             }
         }
     }
@@ -173,97 +178,111 @@ impl<'a, L: Lanes, const PRINTED: bool> Reader<'a, '_, L, PRINTED> {
     /// Goes on to where a member or item is due.
     #[inline(always)]
     fn go_on(&mut self, read: Read) -> Step<()> {
-        if read == Read::Opening && self.byte(0) != self.row.closer {
-            return Ok(());
+        if read == Read::Opening {
+            if self.byte(1) != self.row.closer {
+                return Ok(());
+            }
+            self.next += 1;
         }
         while self.byte(0) == self.row.closer {
-            self.close().ok_or(Expect::Separator)?;
-            if PRINTED && !self.fingerprints.is_active() {
-                return Err(Expect::Separator);
+            if self.close().is_none() || (PRINTED && !self.fingerprints.is_active()) {
+                return Err(self.stop::<0>(Expect::Separator));
             }
         }
-        (self.byte(0) == self.row.separator).then_some(()).ok_or(Expect::Separator)?;
-        self.next += 1;
-        Ok(())
+        if self.byte(0) == self.row.separator { Ok(()) } else { Err(self.stop::<0>(Expect::Separator)) }
     }
 
     #[inline(always)]
-    fn value(&mut self, slot: &'a Slot) -> Step<Read> {
-        let first = self.byte(0);
-        let read = if first == b'"' {
-            self.string(slot)
-        } else if first | 0x20 == b'{' {
-            self.open(slot, if first & 0x20 == 0 { Container::Array } else { Container::Object })
-        } else if starts_number(first) {
-            self.number(slot)
+    fn stop<const AT: Mark>(&mut self, expect: Expect) -> Expect {
+        cold_path();
+        self.next += AT;
+        expect
+    }
+
+    #[inline(always)]
+    fn value<const AT: Mark>(&mut self, slot: &'a Slot) -> Step<Read> {
+        let read = if self.tokens.are(self.next, AT, br#""""#) {
+            self.string::<AT>(slot)
         } else {
-            self.literal(slot)
+            match self.byte(AT) {
+                first if first | 0x20 == b'{' => self.open::<AT>(slot, first),
+                first if starts_number(first) => self.number::<AT>(slot),
+                b'"' => self.escaped_string::<AT>(slot),
+                _ => self.literal::<AT>(slot),
+            }
         };
         read.ok_or_else(|| {
-            cold_path();
-            self.stack.slots[self.level] = slot;
-            Expect::Value
+            self.note_value::<AT>(slot);
+            self.stop::<AT>(Expect::Value)
         })
     }
 
-    /// The next marks are a key without escapes and its colon.
+    /// Only a value that is not over at once needs its slot and key in the frame.
+    #[inline(always)]
+    fn note_value<const AT: Mark>(&mut self, slot: &'a Slot) {
+        self.stack.slots[self.level] = slot;
+        if AT == MEMBER {
+            self.stack.keys[self.level] = self.next + 1;
+        }
+    }
+
+    /// The slot of the member that is due, whose key has no escapes.
     #[inline(always)]
     fn key(&mut self) -> Option<&'a Slot> {
         let mut slot = self.row.slot;
         if slot == ASK {
             let mark;
-            (slot, mark) = self.answer(self.row.tag, &self.row.keys);
-            // The careful reader would only set it again.
+            (slot, mark) = self.answer::<1>(self.row.tag, &self.row.keys);
+            // If it stops here, the careful reader would only set it again.
             self.stack.marks[self.level] |= mark;
         }
         let slot = self.table.slots.get(slot as usize)?;
         if PRINTED {
-            self.fingerprints.key(self.tokens.text(self.next).bytes());
+            self.fingerprints.key(self.tokens.text(self.next, 1).bytes());
         }
-        self.stack.keys[self.level] = self.next;
-        self.next += 3;
         Some(slot)
     }
 
-    /// What `choice`, whose owner has this `tag`, answers to the next string, and the mark of that.
+    /// What `choice`, whose owner has this `tag`, answers to a string, and the mark of that.
     #[inline(always)]
-    fn answer(&mut self, tag: Tag, choice: &Choice) -> (Id, u64) {
+    fn answer<const AT: Mark>(&mut self, tag: Tag, choice: &Choice) -> (Id, u64) {
         /// It finds the string anew, so that no register has to be kept for it.
         #[cold]
         #[inline(never)]
-        fn ask(tokens: Tokens<'_, Words>, next: Mark, table: &Table, tag: Tag, choice: &Choice) -> (Id, u64) {
-            table.answer(tag, choice, tokens.text(next))
+        fn ask(tokens: Tokens<'_, Words>, mark: Mark, table: &Table, tag: Tag, choice: &Choice) -> (Id, u64) {
+            table.answer(tag, choice, tokens.text(mark, 0))
         }
-        let known = self.table.known_answer(self.tokens.lanes, tag, choice, self.tokens.text(self.next));
-        known.unwrap_or_else(|| ask(self.tokens.with_words(), self.next, self.table, tag, choice))
+        let known = self.table.known_answer(self.tokens.lanes, tag, choice, self.tokens.text(self.next, AT));
+        known.unwrap_or_else(|| ask(self.tokens.with_words(), self.next + AT, self.table, tag, choice))
     }
 
     /// Enters a container, or passes over it whole.
     #[inline(always)]
-    fn open(&mut self, slot: &'a Slot, container: Container) -> Option<Read> {
+    fn open<const AT: Mark>(&mut self, slot: &'a Slot, bracket: u8) -> Option<Read> {
+        let container = if bracket >> 5 & 1 == 0 { Container::Array } else { Container::Object };
         (self.level < self.stack.deepest).then_some(())?;
         let row = self.table.rows.get(slot.next[Kind::opening(container) as usize] as usize)?;
         if !PRINTED && row.is_free {
             cold_path();
-            if let Some(read) = self.pass_over(slot, row) {
+            if let Some(read) = self.pass_over::<AT>(slot, row) {
                 return Some(read);
             }
         }
         if PRINTED {
             self.fingerprints.open(container, row.is_unique);
         }
-        (self.stack.rows[self.level], self.stack.slots[self.level]) = (self.row, slot);
-        (self.level, self.row) = ((self.level + 1) % LEVELS, row);
+        self.note_value::<AT>(slot);
+        self.stack.rows[self.level] = std::mem::replace(&mut self.row, row);
+        (self.level, self.next) = ((self.level + 1) % LEVELS, self.next + AT);
         (self.stack.marks[self.level], self.stack.lens[self.level]) = (0, 0);
-        (self.stack.keys[self.level], self.stack.starts[self.level]) = (self.next, self.next);
-        self.next += 1;
+        self.stack.starts[self.level] = self.next;
         Some(Read::Opening)
     }
 
     /// A container in `slot` of which nothing is asked, if it ends on this tape.
     #[inline(always)]
-    fn pass_over(&mut self, slot: &Slot, inner: &Row) -> Option<Read> {
-        let end = self.tokens.after_container(self.next, self.stack.deepest - self.level)?;
+    fn pass_over<const AT: Mark>(&mut self, slot: &Slot, inner: &Row) -> Option<Read> {
+        let end = self.tokens.after_container(self.next + AT, self.stack.deepest - self.level)?;
         let after = self.table.known_return(slot, self.table.known_outcome(inner, 0, 0)?)?;
         self.end_value(after, end)
     }
@@ -277,10 +296,11 @@ impl<'a, L: Lanes, const PRINTED: bool> Reader<'a, '_, L, PRINTED> {
             marks |= self.fingerprints.repeat().map_or(0, |_| mark::REPEAT);
         } else if self.row.is_unique {
             cold_path();
-            let (tokens, start) = (self.tokens.with_words(), self.stack.starts[self.level]);
             // An array that could reach the limit has to count towards it, wherever the window ends.
             (self.max_fingerprints >= MAX_WINDOW).then_some(())?;
-            (len < 2 || self.sketches.tell_apart(tokens, start, len)).then_some(())?;
+            (len < 2
+                || self.sketches.tell_apart(self.tokens.with_words(), self.stack.starts[self.level], len))
+            .then_some(())?;
         }
         let outcome = self.table.known_outcome(self.row, marks, len)?;
         let after = self.table.known_return(self.stack.slots[outer], outcome)?;
@@ -295,57 +315,55 @@ impl<'a, L: Lanes, const PRINTED: bool> Reader<'a, '_, L, PRINTED> {
     }
 
     #[inline(always)]
-    fn string(&mut self, slot: &Slot) -> Option<Read> {
-        if self.byte(1) != b'"' {
-            cold_path();
-            return self.escaped_string(slot);
-        }
-        let mut after = slot.next[Kind::String as usize];
+    fn string<const AT: Mark>(&mut self, slot: &Slot) -> Option<Read> {
+        let (mut after, end) = (slot.next[Kind::String as usize], self.next + AT + 2);
         if after == STAY && !PRINTED {
-            return self.end_value(STAY, self.next + 2);
+            return self.end_value(STAY, end);
         }
-        let text = self.tokens.text(self.next);
+        let text = self.tokens.text(self.next, AT);
         if after == ASK {
             after = match slot.plain_strings.after(text.len()) {
                 Some(after) => after,
-                None => self.answer(slot.tag, slot.tested[Kind::String as usize].as_deref()?).0,
+                None => self.answer::<AT>(slot.tag, slot.tested[Kind::String as usize].as_deref()?).0,
             };
         }
-        self.end_scalar(after, self.next + 2, || Scalar::String(text.bytes()), Kind::String)
+        self.end_scalar(after, end, || Scalar::String(text.bytes()), Kind::String)
     }
 
     #[inline(always)]
-    fn escaped_string(&mut self, slot: &Slot) -> Option<Read> {
-        let close = self.tokens.closing_quote(self.next)?;
+    fn escaped_string<const AT: Mark>(&mut self, slot: &Slot) -> Option<Read> {
+        cold_path();
+        let close = self.tokens.closing_quote(self.next + AT)?;
         if slot.next[Kind::String as usize] != ASK && !PRINTED {
             return self.end_value(slot.next[Kind::String as usize], close + 1);
         }
-        let text = token::unescape(self.tokens.raw(self.next, close));
+        let text = token::unescape(self.tokens.raw(self.next + AT, close));
         let after = slot.after(&self.table.matchers, Scalar::String(&text), Kind::String);
         self.end_scalar(after, close + 1, || Scalar::String(&text), Kind::String)
     }
 
     #[inline(always)]
-    fn number(&mut self, slot: &Slot) -> Option<Read> {
-        let (text, kind) = self.tokens.number(self.next)?;
+    fn number<const AT: Mark>(&mut self, slot: &Slot) -> Option<Read> {
+        let ((text, kind), end) = (self.tokens.number(self.next, AT)?, self.next + AT + 1);
         let mut after = slot.next[kind as usize];
         if after == STAY && !PRINTED {
-            return self.end_value(STAY, self.next + 1);
+            return self.end_value(STAY, end);
         }
         if after == ASK {
-            let is_natural = kind == Kind::Integer && self.byte(0) != b'-';
+            let is_natural = kind == Kind::Integer && self.byte(AT) != b'-';
             after = slot.plain_naturals.after(text.len()).filter(|_| is_natural).unwrap_or_else(|| {
                 cold_path();
                 slot.after(&self.table.matchers, Scalar::Number(text), kind)
             });
         }
-        self.end_scalar(after, self.next + 1, || Scalar::Number(text), kind)
+        self.end_scalar(after, end, || Scalar::Number(text), kind)
     }
 
     #[inline(always)]
-    fn literal(&mut self, slot: &Slot) -> Option<Read> {
-        let (scalar, kind) = self.tokens.literal(self.next)?;
-        self.end_scalar(slot.next[kind as usize], self.next + 1, || scalar, kind)
+    fn literal<const AT: Mark>(&mut self, slot: &Slot) -> Option<Read> {
+        let kind = self.tokens.literal(self.next, AT)?;
+        let scalar = || if kind == Kind::Null { Scalar::Null } else { Scalar::Bool(kind == Kind::True) };
+        self.end_scalar(slot.next[kind as usize], self.next + AT + 1, scalar, kind)
     }
 
     #[inline(always)]
@@ -387,9 +405,8 @@ impl<'a, L: Lanes, const PRINTED: bool> Reader<'a, '_, L, PRINTED> {
         (!PRINTED || self.fingerprints.count() < self.max_fingerprints).then_some(())
     }
 
-    /// The byte of the mark that is `ahead` of the next one.
     #[inline(always)]
-    fn byte(&self, ahead: usize) -> u8 {
+    fn byte(&self, ahead: Mark) -> u8 {
         self.tokens.byte(self.next, ahead)
     }
 }

@@ -1,57 +1,89 @@
 //! Containers of which nothing is asked: only their syntax is checked, with no tables and no frames.
 
 use super::tokens::{Mark, Tokens, starts_number};
-use crate::scan::Lanes;
+use crate::scan::{Job, Lanes, Words};
+
+/// A function of its own, so that its few variables all get registers.
+struct Passing<'a> {
+    tokens: Tokens<'a, Words>,
+    start: Mark,
+    levels: usize,
+}
 
 impl<L: Lanes> Tokens<'_, L> {
-    /// The mark after the container at `next`, if it is JSON, ends on the tape, and has at most
-    /// `levels`. Those must be fewer than 64.
+    /// The mark after the container at `start`, if it is JSON, ends on the tape, and has at most
+    /// `levels`. Those must be from 1 to 63.
     #[inline(always)]
-    pub(super) fn after_container(self, mut next: Mark, levels: usize) -> Option<Mark> {
-        // Below a leading 1, a bit for each open container: 1 for an object. The innermost is lowest.
-        let mut open = 1_u64;
-        loop {
-            let first = self.byte(next, 0);
-            if first == b'"' {
-                next = if self.byte(next, 1) == b'"' { next + 2 } else { self.closing_quote(next)? + 1 };
-            } else if first | 0x20 == b'{' {
-                (open >> levels == 0).then_some(())?;
-                // A closing bracket is two after its opening one.
-                if self.byte(next, 1) != first + 2 {
-                    (open, next) = (open << 1 | u64::from(first == b'{'), next + 1);
-                    if first == b'{' {
-                        next = self.after_key(next)?;
-                    }
-                    continue;
-                }
-                next += 2;
-            } else {
-                if starts_number(first) {
-                    self.number(next).map(drop)
-                } else {
-                    self.literal(next).map(drop)
-                }?;
-                next += 1;
-            }
-            while self.byte(next, 0) != b',' && open != 1 {
-                (self.byte(next, 0) == if open & 1 == 1 { b'}' } else { b']' }).then_some(())?;
-                (open, next) = (open >> 1, next + 1);
-            }
-            if open == 1 {
-                return Some(next);
-            }
-            next = if open & 1 == 1 { self.after_key(next + 1)? } else { next + 1 };
+    pub(super) fn after_container(self, start: Mark, levels: usize) -> Option<Mark> {
+        if self.is_empty_container(start, 0) {
+            return Some(start + 2);
         }
+        self.lanes.perform(Passing { tokens: self.with_words(), start, levels })
     }
 
-    /// The mark after the key at `next` and its colon.
+    /// A closing bracket's byte is two after that of its opening one.
     #[inline(always)]
-    fn after_key(self, next: Mark) -> Option<Mark> {
-        if self.are_key(next) {
-            return Some(next + 3);
+    fn is_empty_container(self, mark: Mark, ahead: Mark) -> bool {
+        self.byte(mark, ahead + 1) == self.byte(mark, ahead).wrapping_add(2)
+    }
+
+    /// From the bracket or comma at `next`, reads values up to one that opens a container. It gives that
+    /// bracket, or else the mark after the last value. Each is `AT` marks after its comma.
+    #[inline(always)]
+    fn scalars<const AT: Mark, const N: usize>(self, mut next: Mark, link: &[u8; N]) -> Option<(Mark, bool)> {
+        loop {
+            let first = self.byte(next, AT);
+            if self.are(next, AT, br#""""#) {
+                next += AT + 2;
+            } else if first | 0x20 == b'{' {
+                return Some((next + AT, true));
+            } else if starts_number(first) {
+                next = self.number(next, AT).map(|_| next + AT + 1)?;
+            } else if first == b'"' {
+                next = self.closing_quote(next + AT)? + 1;
+            } else {
+                next = self.literal(next, AT).map(|_| next + AT + 1)?;
+            }
+            if !self.are(next, 0, link) {
+                return Some((next, false));
+            }
         }
-        std::hint::cold_path();
-        let close = self.closing_quote(Some(next).filter(|_| self.byte(next, 0) == b'"')?)?;
-        (self.byte(close, 1) == b':').then_some(close + 2)
+    }
+}
+
+impl Job for Passing<'_> {
+    type Output = Option<Mark>;
+
+    #[inline(always)]
+    fn run(self, lanes: impl Lanes) -> Option<Mark> {
+        let tokens = Tokens { window: self.tokens.window, marks: self.tokens.marks, lanes };
+        // Below a leading 1, a bit for each open container: 1 for an object. The innermost is lowest.
+        let (mut open, mut next, mut is_opening) = (1_u64, self.start, true);
+        loop {
+            if is_opening {
+                (open >> self.levels == 0).then_some(())?;
+                open = open << 1 | u64::from(tokens.byte(next, 0) == b'{');
+                is_opening = !tokens.is_empty_container(next, 0);
+                next += Mark::from(!is_opening);
+            }
+            while !is_opening && tokens.byte(next, 0) != b',' {
+                (tokens.byte(next, 0) == if open & 1 == 1 { b'}' } else { b']' }).then_some(())?;
+                (open, next) = (open >> 1, next + 1);
+                if open == 1 {
+                    return Some(next);
+                }
+            }
+            (next, is_opening) = if open & 1 == 0 {
+                tokens.scalars::<1, _>(next, b",")?
+            } else {
+                if !tokens.are_key(next, 1) {
+                    // A key with escapes takes more marks. Its last two stand in for a plain one.
+                    let close =
+                        tokens.closing_quote(Some(next + 1).filter(|&key| tokens.byte(key, 0) == b'"')?)?;
+                    next = Some(close - 2).filter(|_| tokens.byte(close, 1) == b':')?;
+                }
+                tokens.scalars::<4, _>(next, br#","":"#)?
+            };
+        }
     }
 }

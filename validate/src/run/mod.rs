@@ -279,9 +279,9 @@ impl Run {
         let window_at = |offset: u64| input.padded[(offset - input.start) as usize..].first_chunk();
         let unread = self.on_tape.filter(|&(start, _)| start >= input.start).and_then(|(start, next)| {
             let is_read = |mark: &usize| start + u64::from(self.tape.marks.positions[*mark]) < self.offset;
-            Some((start, (next..self.tape.len).find(|mark| !is_read(mark))?))
+            Some((start, (next..self.tape.end).find(|mark| !is_read(mark))?))
         });
-        let (start, next) = unread.unwrap_or((self.offset, 0));
+        let (start, next) = unread.unwrap_or((self.offset, Tape::FIRST));
         let Some(window) = window_at(start) else { return false };
         if unread.is_none() {
             let len = input.from(start).len().min(self.window);

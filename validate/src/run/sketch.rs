@@ -48,7 +48,7 @@ fn of_item(tokens: Tokens<'_, Words>, mut next: Mark) -> Option<(u64, Mark)> {
     loop {
         let first = tokens.byte(next, 0);
         let part = if first == b'"' && tokens.byte(next, 1) == b'"' {
-            let text = tokens.text(next);
+            let text = tokens.text(next, 0);
             next += 1;
             of_string(text.len(), |at| text.word(at))
         } else if first == b'"' {
@@ -56,7 +56,7 @@ fn of_item(tokens: Tokens<'_, Words>, mut next: Mark) -> Option<(u64, Mark)> {
             next = tokens.closing_quote(open).filter(|&close| tokens.byte(close, 1) != b':')?;
             of_escaped_string(tokens.raw(open, next))
         } else if starts_number(first) {
-            let (text, kind) = tokens.number(next)?;
+            let (text, kind) = tokens.number(next, 0)?;
             of_number(text, kind)
         } else {
             if first | 0x20 == b'{' {
@@ -73,8 +73,8 @@ fn of_item(tokens: Tokens<'_, Words>, mut next: Mark) -> Option<(u64, Mark)> {
         next += Mark::from(tokens.byte(next, 0) == b',');
         // Keys seldom differ where values do not, so their start is enough. One with escapes, which
         // would have to count the same, ends the attempt.
-        if tokens.are_key(next) {
-            let key = tokens.text(next);
+        if tokens.are_key(next, 0) {
+            let key = tokens.text(next, 0);
             (sum, next) = (sum.wrapping_add(first_bytes(key.word(0), key.len())), next + 3);
         }
     }

@@ -12,8 +12,8 @@ pub(super) const LEVELS: usize = 32;
 /// How many of them may be open at the start.
 pub(super) const BORROWED: usize = LEVELS / 2;
 
-/// In place of a mark: the offset is still the one in the borrowed frame.
-const EARLIER: Mark = Mark::MAX;
+/// In place of a mark, and less than any: the offset is still the one in the borrowed frame.
+const EARLIER: Mark = 0;
 
 /// See [`Frame`] for the fields.
 pub(super) struct Stack<'a> {
@@ -63,7 +63,8 @@ impl<'a> Stack<'a> {
                 slot: self.slots[level].id,
                 marks: self.marks[level],
                 len: self.lens[level],
-                key: offset(self.keys[level], frame.key),
+                // A key before the bracket was that of an earlier container.
+                key: offset(self.keys[level].max(self.starts[level]), frame.key),
                 start: offset(self.starts[level], frame.start),
             };
         }

@@ -1,39 +1,20 @@
 //! The tape as the fast reader sees it: where each token ends, and whether it is well spelled.
 
-use roca_json_model::matchers::Scalar;
 use roca_json_model::token;
 
-use crate::scan::{Lanes, Marks, WIDTH, Window, Words, ends_word};
+use crate::scan::{Lanes, Marks, WIDTH, Window, Words, byte_set, ends_word};
 use crate::table::{Kind, Text};
 
 /// The number of a mark on the tape. Being a `u16`, it needs no bounds check, nor does a position.
 pub(super) type Mark = u16;
 
-/// A window and its tape.
+/// A window and its tape. A method that takes a `mark` and `ahead` looks that many marks after it.
 #[derive(Clone, Copy)]
 pub(super) struct Tokens<'a, L> {
     pub(super) window: &'a Window,
     pub(super) marks: &'a Marks,
     pub(super) lanes: L,
 }
-
-#[repr(align(32))]
-struct Literal {
-    /// Its letters, and the bits that they take.
-    word: u64,
-    spelled: u64,
-    len: u8,
-    kind: Kind,
-}
-
-static LITERALS: [Literal; 4] = {
-    const fn literal(letters: &[u8; 8], len: u8, kind: Kind) -> Literal {
-        let spelled = (1 << (8 * len)) - 1;
-        Literal { word: u64::from_le_bytes(*letters) & spelled, spelled, len, kind }
-    }
-    const TRUE: Literal = literal(b"true    ", 4, Kind::True);
-    [literal(b"false   ", 5, Kind::False), literal(b"null    ", 4, Kind::Null), TRUE, TRUE]
-};
 
 impl<'a, L: Lanes> Tokens<'a, L> {
     /// The same for code that is not inlined, and so not compiled for the lanes.
@@ -42,82 +23,92 @@ impl<'a, L: Lanes> Tokens<'a, L> {
         Tokens { window: self.window, marks: self.marks, lanes: Words }
     }
 
-    /// The byte `ahead` marks after `mark`.
     #[inline(always)]
-    pub(super) fn byte(self, mark: Mark, ahead: usize) -> u8 {
-        self.marks.bytes[usize::from(mark) + ahead]
+    pub(super) fn byte(self, mark: Mark, ahead: Mark) -> u8 {
+        self.marks.bytes[index(mark, ahead)]
     }
 
-    /// Whether these are the marks from `mark` on.
     #[inline(always)]
-    pub(super) fn are(self, mark: Mark, bytes: &[u8; 4]) -> bool {
-        self.marks.bytes[usize::from(mark)..].first_chunk() == Some(bytes)
+    pub(super) fn position(self, mark: Mark, ahead: Mark) -> u16 {
+        self.marks.positions[index(mark, ahead)]
     }
 
-    /// Whether a string without escapes stands at `mark`, and then a colon.
+    /// Whether the marks there have these `bytes`.
     #[inline(always)]
-    pub(super) fn are_key(self, mark: Mark) -> bool {
-        let marks = self.marks.bytes[usize::from(mark)..].first_chunk();
+    pub(super) fn are<const N: usize>(self, mark: Mark, ahead: Mark, bytes: &[u8; N]) -> bool {
+        self.marks.bytes[index(mark, ahead)..].first_chunk() == Some(bytes)
+    }
+
+    /// Whether a string without escapes stands there, and then a colon.
+    #[inline(always)]
+    pub(super) fn are_key(self, mark: Mark, ahead: Mark) -> bool {
+        let marks = self.marks.bytes[index(mark, ahead)..].first_chunk();
         marks.is_some_and(|marks| u32::from_le_bytes(*marks) << 8 == u32::from_le_bytes(*b"\0\"\":"))
     }
 
+    /// The string without escapes there.
     #[inline(always)]
-    pub(super) fn position(self, mark: Mark, ahead: usize) -> usize {
-        self.marks.positions[usize::from(mark) + ahead].into()
-    }
-
-    /// The string without escapes at `mark`.
-    #[inline(always)]
-    pub(super) fn text(self, mark: Mark) -> Text<'a> {
-        let quote = |ahead: usize| self.marks.positions[usize::from(mark) + ahead];
-        Text::between(self.window, quote(0), quote(1))
+    pub(super) fn text(self, mark: Mark, ahead: Mark) -> Text<'a> {
+        Text::between(self.window, self.position(mark, ahead), self.position(mark, ahead + 1))
     }
 
     /// What stands between the quotes at two marks.
     #[inline(always)]
     pub(super) fn raw(self, open: Mark, close: Mark) -> &'a [u8] {
-        &self.window[self.position(open, 0) + 1..self.position(close, 0)]
+        &self.window[usize::from(self.position(open, 0)) + 1..self.position(close, 0).into()]
     }
 
     /// The closing quote of the string that opens at `open`, if all its escapes are right.
     #[inline(always)]
     pub(super) fn closing_quote(self, open: Mark) -> Option<Mark> {
-        let mut mark = open + 1;
-        while self.byte(mark, 0) == b'\\' {
-            if !is_short_escape(self.bytes::<2>(mark)[1]) {
-                mark += unicode_escapes(self.bytes(mark))? - 1;
-                (self.byte(mark, 0) == b'\\').then_some(())?;
+        #[inline(never)]
+        fn find(tokens: Tokens<'_, Words>, mut mark: Mark) -> Option<Mark> {
+            while tokens.byte(mark, 0) == b'\\' {
+                mark += backslashes(tokens.bytes(mark, 0))?;
+                (tokens.byte(mark - 1, 0) == b'\\').then_some(())?;
             }
-            mark += 1;
+            (tokens.byte(mark, 0) == b'"').then_some(mark)
         }
-        (self.byte(mark, 0) == b'"').then_some(mark)
+        find(self.with_words(), open + 1)
     }
 
-    /// The text and kind of the number at `mark`, whose byte [starts one](starts_number), if it has at
+    /// The text and kind of the number there, whose mark [starts one](starts_number), if it has at
     /// most [`WIDTH`] bytes after its sign.
     #[inline(always)]
-    pub(super) fn number(self, mark: Mark) -> Option<(&'a [u8], Kind)> {
-        let (sign, bytes) = (usize::from(self.byte(mark, 0) == b'-'), self.bytes::<256>(mark));
+    pub(super) fn number(self, mark: Mark, ahead: Mark) -> Option<(&'a [u8], Kind)> {
+        let (sign, bytes) = (usize::from(self.byte(mark, ahead) == b'-'), self.bytes::<128>(mark, ahead));
         let (len, kind) = unsigned(self.lanes, bytes[sign..].first_chunk()?)?;
         Some((&bytes[..sign + len], kind))
     }
 
-    /// The `true`, `false` or `null` at `mark`.
+    /// The kind of the `true`, `false` or `null` there. A table spares a branch that could not be predicted.
     #[inline(always)]
-    pub(super) fn literal(self, mark: Mark) -> Option<(Scalar<'static>, Kind)> {
-        let (first, bytes) = (self.byte(mark, 0), self.bytes::<8>(mark));
-        // By two bits of the first letter, which spares a branch that could not be predicted.
-        let &Literal { word, spelled, len, kind } = &LITERALS[usize::from(first >> 3) % 4];
-        // The end of the tape has a position too, and a cut word may stand there.
-        let is_spelled = first == word as u8 && u64::from_le_bytes(*bytes) & spelled == word;
-        let scalar = if kind == Kind::Null { Scalar::Null } else { Scalar::Bool(kind == Kind::True) };
-        (is_spelled && ends_word(bytes[usize::from(len) % 8])).then_some((scalar, kind))
+    pub(super) fn literal(self, mark: Mark, ahead: Mark) -> Option<Kind> {
+        /// By the first letter: the last four, or else what no four bytes equal.
+        const ENDINGS: [u64; 256] = {
+            let mut endings = [u64::MAX; 256];
+            endings[b'n' as usize] = u32::from_le_bytes(*b"null") as u64;
+            endings[b'f' as usize] = u32::from_le_bytes(*b"alse") as u64;
+            endings[b't' as usize] = u32::from_le_bytes(*b"true") as u64;
+            endings
+        };
+        let first = self.byte(mark, ahead);
+        let (ending, after) =
+            self.bytes::<8>(mark, ahead)[usize::from(first == b'f')..].split_first_chunk()?;
+        let is_spelled = u64::from(u32::from_le_bytes(*ending)) == ENDINGS[usize::from(first)];
+        let kind = [Kind::False, Kind::Null, Kind::True, Kind::True][usize::from(first >> 3) % 4];
+        (is_spelled && ends_word(after[0])).then_some(kind)
     }
 
     #[inline(always)]
-    fn bytes<const N: usize>(self, mark: Mark) -> &'a [u8; N] {
-        self.window[self.position(mark, 0)..].first_chunk().expect("a window has bytes to spare")
+    fn bytes<const N: usize>(self, mark: Mark, ahead: Mark) -> &'a [u8; N] {
+        self.window[self.position(mark, ahead).into()..].first_chunk().expect("a window has bytes to spare")
     }
+}
+
+#[inline(always)]
+fn index(mark: Mark, ahead: Mark) -> usize {
+    usize::from(mark) + usize::from(ahead)
 }
 
 /// Whether a mark with this byte is a number, or else no token at all.
@@ -156,23 +147,22 @@ fn unsigned(lanes: impl Lanes, bytes: &[u8; 2 * WIDTH]) -> Option<(usize, Kind)>
     Some((end, Kind::Number))
 }
 
-/// Whether a backslash and `letter` are a whole escape.
+/// How many backslashes the escape at the start of `bytes` has: two for a surrogate pair.
 #[inline(always)]
-fn is_short_escape(letter: u8) -> bool {
-    static SHORT: [bool; 256] = crate::scan::byte_set(br#""\/bfnrt"#);
-    SHORT[usize::from(letter)]
-}
-
-/// How many `\u` escapes spell the character at the start of `bytes`: two for a surrogate pair.
-#[inline(never)]
-fn unicode_escapes(bytes: &[u8; 12]) -> Option<Mark> {
-    let is_plain =
-        bytes[1] == b'u' && bytes[2] | 0x20 != b'd' && bytes[2..6].iter().all(u8::is_ascii_hexdigit);
-    if is_plain { Some(1) } else { token::escape(bytes).ok().map(|(_, length)| length.div_ceil(6) as Mark) }
+fn backslashes(bytes: &[u8; 12]) -> Option<Mark> {
+    const SHORT: [bool; 256] = byte_set(br#""\/bfnrt"#);
+    const HEXADECIMAL: [bool; 256] = byte_set(b"0123456789abcdefABCDEF");
+    let is_hexadecimal = || bytes[2..6].iter().all(|&digit| HEXADECIMAL[usize::from(digit)]);
+    if SHORT[usize::from(bytes[1])] || (bytes[1] == b'u' && bytes[2] | 0x20 != b'd' && is_hexadecimal()) {
+        return Some(1);
+    }
+    token::escape(bytes).ok().map(|(_, length)| length.div_ceil(6) as Mark)
 }
 
 #[cfg(test)]
 mod tests {
+    use roca_json_model::matchers::Scalar;
+
     use super::*;
 
     #[test]

@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use super::block::{self, Block, Masks, PUNCTUATION, SPACES, Steps};
+use super::block::{self, Block, Masks, OFFSETS, PUNCTUATION, SPACES, Steps};
 use super::{Framing, Job, Lanes, Tape, WIDTH, Window};
 
 pub(super) fn is_available() -> bool {
@@ -51,6 +51,31 @@ impl Steps for Scan {
         // SAFETY: see `Scan`.
         unsafe { prefix_xor(bits) }
     }
+
+    #[inline(always)]
+    fn emit(
+        &mut self,
+        (block, start): (&Block, u16),
+        marked: u64,
+        bytes: &mut [u8; 64],
+        positions: &mut [u16; 64],
+    ) {
+        let mut count = 0;
+        for (index, (eight, marks)) in block.as_chunks::<8>().0.iter().zip(marked.to_le_bytes()).enumerate() {
+            // SAFETY: see `Scan`. Each store writes eight items after at most 56 earlier ones.
+            unsafe {
+                let offsets = _mm_cvtsi64_si128(i64::from_le_bytes(OFFSETS[usize::from(marks)]));
+                let chosen = _mm_shuffle_epi8(_mm_cvtsi64_si128(i64::from_le_bytes(*eight)), offsets);
+                let start = _mm_add_epi16(_mm_set1_epi16(start as i16), _mm_set1_epi16(8 * index as i16));
+                _mm_storeu_si64(bytes.as_mut_ptr().add(count), chosen);
+                _mm_storeu_si128(
+                    positions.as_mut_ptr().add(count).cast(),
+                    _mm_add_epi16(_mm_cvtepu8_epi16(offsets), start),
+                );
+            }
+            count += marks.count_ones() as usize;
+        }
+    }
 }
 
 /// Those of half a block.
@@ -84,12 +109,19 @@ pub(super) fn prefix_xor(bits: u64) -> u64 {
 #[derive(Clone, Copy)]
 struct Avx2;
 
+#[inline(never)]
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 pub(super) fn perform<J: Job>(job: J) -> J::Output {
     job.run(Avx2)
 }
 
 impl Lanes for Avx2 {
+    #[inline(always)]
+    fn perform<J: Job>(self, job: J) -> J::Output {
+        // SAFETY: `self` shows that the function has been called before.
+        unsafe { perform(job) }
+    }
+
     #[inline(always)]
     fn agree(self, left: &[u8; WIDTH], right: &[u8; WIDTH], first: u32) -> bool {
         // SAFETY: `self` shows that the processor has AVX2, and each load reads one array.

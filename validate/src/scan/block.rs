@@ -32,8 +32,7 @@ pub(super) trait Steps {
 
     /// Writes the `marked` bytes of the block at `start`, and their positions, and then anything.
     ///
-    /// Without an instruction to compress a vector it works in eights, which spares a branch that could
-    /// not be predicted.
+    /// Without vectors it takes eight marks at a time, which spares a branch that could not be predicted.
     #[inline(always)]
     fn emit(
         &mut self,
@@ -62,7 +61,7 @@ pub(super) trait Steps {
 pub(super) fn scan(mut steps: impl Steps, window: &Window, len: usize, tape: &mut Tape) -> bool {
     // What the last byte of the block before means for the first of this one.
     let (mut was_escape, mut was_in_string, mut was_word) = (0, 0, 0);
-    let mut count = 0_u16;
+    let mut count = Tape::FIRST as u16;
     let (bytes, positions) = (&mut tape.marks.bytes, &mut tape.marks.positions);
 
     for (index, block) in window[..len.next_multiple_of(64)].as_chunks::<64>().0.iter().enumerate() {
@@ -91,9 +90,9 @@ pub(super) fn scan(mut steps: impl Steps, window: &Window, len: usize, tape: &mu
         count += marked.count_ones() as u16;
     }
     // The last block reaches past the window.
-    tape.len = usize::from(count);
-    while tape.len > 0 && usize::from(tape.marks.positions[tape.len - 1]) >= len {
-        tape.len -= 1;
+    tape.end = usize::from(count);
+    while tape.end > Tape::FIRST && usize::from(tape.marks.positions[tape.end - 1]) >= len {
+        tape.end -= 1;
     }
     steps.is_ascii()
 }
@@ -122,6 +121,21 @@ fn escapes(mut backslashes: u64) -> u64 {
     }
     starts
 }
+
+/// For an `emit` that shuffles bytes: by the marks of eight bytes, the offsets of the marked ones.
+#[allow(dead_code, reason = "not every target has a scanner that shuffles")]
+pub(super) const OFFSETS: [[u8; 8]; 256] = {
+    let (mut offsets, mut marks) = ([[0; 8]; 256], 0);
+    while marks < 256 {
+        let (mut left, mut count) = (marks as u8, 0);
+        while left != 0 {
+            (offsets[marks][count], left, count) =
+                (left.trailing_zeros() as u8, left & (left - 1), count + 1);
+        }
+        marks += 1;
+    }
+    offsets
+};
 
 /// For a byte shuffle: the white space byte with each low nibble, and elsewhere a byte without it.
 #[allow(dead_code, reason = "not every target has a scanner that shuffles")]

@@ -10,6 +10,9 @@ pub(crate) trait Lanes: Copy {
 
     /// A bit for each byte that is no ASCII digit.
     fn non_digits(self, bytes: &[u8; WIDTH]) -> u32;
+
+    /// Runs `job` in a function of its own.
+    fn perform<J: Job>(self, job: J) -> J::Output;
 }
 
 /// Work for [`super::Scanner::perform`]. As far as `run` is inlined, it is compiled for the scanner's
@@ -25,6 +28,11 @@ pub(crate) trait Job {
 pub(crate) struct Words;
 
 impl Lanes for Words {
+    #[inline(never)]
+    fn perform<J: Job>(self, job: J) -> J::Output {
+        job.run(self)
+    }
+
     #[inline(always)]
     fn agree(self, left: &[u8; WIDTH], right: &[u8; WIDTH], first: u32) -> bool {
         static RAMP: [[u8; WIDTH]; 2] = [[0xFF; WIDTH], [0; WIDTH]];

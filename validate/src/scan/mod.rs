@@ -39,7 +39,8 @@ const END: u8 = 0;
 /// The marked bytes of one window.
 pub(crate) struct Tape {
     pub(crate) marks: Box<Marks>,
-    pub(crate) len: usize,
+    /// The number past that of the last mark.
+    pub(crate) end: usize,
 }
 
 /// The two lists are one allocation, so that one register reaches both.
@@ -73,10 +74,13 @@ enum InstructionSet {
 }
 
 impl Tape {
+    /// The number of the first mark, so that a reader can always stand just before one.
+    pub(crate) const FIRST: usize = 1;
+
     pub(crate) fn new() -> Self {
         // Zeroed by the allocator, so that pages which are never used cost nothing.
         // SAFETY: zero is a valid `u8` and a valid `u16`.
-        Self { marks: unsafe { Box::new_zeroed().assume_init() }, len: 0 }
+        Self { marks: unsafe { Box::new_zeroed().assume_init() }, end: Self::FIRST }
     }
 }
 
@@ -112,7 +116,7 @@ impl Scanner {
             // SAFETY: `available` saw that the processor has the features that the function enables.
             #[cfg(target_arch = "x86_64")]
             InstructionSet::Avx512 | InstructionSet::Avx2 => unsafe { avx2::perform(job) },
-            _ => job.run(Words),
+            _ => Words.perform(job),
         }
     }
 
@@ -130,29 +134,30 @@ impl Scanner {
             InstructionSet::Neon => neon::scan(window, len, framing, tape),
             InstructionSet::Portable => portable::scan(window, len, framing, tape),
         };
-        tape.marks.positions[tape.len] = len as u16;
-        let text = &window[..len];
+        let (text, positions) = (&window[..len], &mut tape.marks.positions);
+        positions[tape.end] = len as u16;
         if text.last().is_some_and(|&byte| !ends_word(byte)) {
             // The last word may go on in the next window.
-            tape.len = tape.len.saturating_sub(1);
+            tape.end = Tape::FIRST.max(tape.end - 1);
         }
-        // The quicker check does not say where it failed, and the window may well end inside a character.
-        let whole = &text[..tape.len.checked_sub(1).map_or(0, |last| tape.marks.positions[last].into())];
+        // No token that can be taken has more than ASCII after the last mark, where a character may be cut.
+        let marked = &text[..positions[tape.end - 1].into()];
+        // The quicker check does not say where it failed.
         if !is_ascii
-            && simdutf8::basic::from_utf8(whole).is_err()
-            && let Err(error) = simdutf8::compat::from_utf8(whole)
+            && simdutf8::basic::from_utf8(marked).is_err()
+            && let Err(error) = simdutf8::compat::from_utf8(marked)
         {
-            tape.len =
-                tape.marks.positions[..tape.len].partition_point(|&at| usize::from(at) < error.valid_up_to());
+            let valid = positions[..tape.end].partition_point(|&at| usize::from(at) < error.valid_up_to());
+            tape.end = Tape::FIRST.max(valid);
         }
-        tape.marks.bytes[tape.len..][..4].fill(END);
+        tape.marks.bytes[tape.end..][..8].fill(END);
     }
 }
 
 /// Whether a number or literal can end before this byte.
 #[inline(always)]
 pub(crate) fn ends_word(byte: u8) -> bool {
-    static ENDS: [bool; 256] = byte_set(b" \t\n\r{}[],:\"");
+    const ENDS: [bool; 256] = byte_set(b" \t\n\r{}[],:\"");
     ENDS[usize::from(byte)]
 }
 

@@ -2,7 +2,7 @@
 
 use std::arch::aarch64::*;
 
-use super::block::{self, Block, Masks, PUNCTUATION, SPACES, Steps};
+use super::block::{self, Block, Masks, OFFSETS, PUNCTUATION, SPACES, Steps};
 use super::{Framing, Tape, Window};
 
 struct Scan {
@@ -40,6 +40,32 @@ impl Steps for Scan {
     fn is_ascii(&self) -> bool {
         // SAFETY: as above.
         unsafe { vmaxvq_u8(self.any) < 0x80 }
+    }
+
+    #[inline(always)]
+    fn emit(
+        &mut self,
+        (block, start): (&Block, u16),
+        marked: u64,
+        bytes: &mut [u8; 64],
+        positions: &mut [u16; 64],
+    ) {
+        let mut count = 0;
+        for (index, (eight, marks)) in block.as_chunks::<8>().0.iter().zip(marked.to_le_bytes()).enumerate() {
+            // SAFETY: as above. Each store writes eight items after at most 56 earlier ones.
+            unsafe {
+                let offsets = vcreate_u8(u64::from_le_bytes(OFFSETS[usize::from(marks)]));
+                vst1_u8(
+                    bytes.as_mut_ptr().add(count),
+                    vtbl1_u8(vcreate_u8(u64::from_le_bytes(*eight)), offsets),
+                );
+                vst1q_u16(
+                    positions.as_mut_ptr().add(count),
+                    vaddw_u8(vdupq_n_u16(start + 8 * index as u16), offsets),
+                );
+            }
+            count += marks.count_ones() as usize;
+        }
     }
 }
 

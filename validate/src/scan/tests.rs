@@ -10,8 +10,8 @@ fn tape_of(scanner: Scanner, text: &[u8], cut: usize, framing: Framing, tape: &m
     let mut window: Box<Window> = Box::new([0; REACH]);
     window[..text.len()].copy_from_slice(text);
     scanner.scan(&window, cut, framing, tape);
-    assert_eq!(tape.marks.bytes[tape.len], END);
-    (0..tape.len).map(|at| (usize::from(tape.marks.positions[at]), tape.marks.bytes[at])).collect()
+    assert_eq!(tape.marks.bytes[tape.end], END);
+    (Tape::FIRST..tape.end).map(|at| (usize::from(tape.marks.positions[at]), tape.marks.bytes[at])).collect()
 }
 
 /// The marks of the whole tokens at the start of `text`, and the offset past those tokens.

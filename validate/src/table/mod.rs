@@ -60,11 +60,11 @@ pub(crate) enum Kind {
     Integer,
     /// Any other number.
     Number,
-    Null,
     False,
+    Null,
     True,
-    Object,
     Array,
+    Object,
 }
 
 impl Kind {

@@ -72,7 +72,7 @@ impl Digest {
 #[inline(always)]
 pub(crate) fn first_bytes(bytes: &[u8; 8], len: usize) -> u64 {
     /// An odd number for each length, shifted up so far that the bytes past the end overflow.
-    static FACTORS: [u64; 256] = {
+    const FACTORS: [u64; 256] = {
         let (mut factors, mut len) = ([0; 256], 1);
         while len < 256 {
             let odd = (2 * len as u64 + 1).wrapping_mul(0xD1B5_4A32_D192_ED03);
