@@ -25,9 +25,11 @@ pub(super) fn scan(window: &Window, len: usize, framing: Framing, tape: &mut Tap
     block::scan(Scan { framing, any: _mm256_setzero_si256() }, window, len, tape)
 }
 
-impl Steps for Scan {
+impl Steps<1> for Scan {
+    type Bits = u64;
+
     #[inline(always)]
-    fn classify(&mut self, block: &Block) -> Masks {
+    fn classify(&mut self, [block]: &[Block; 1]) -> Masks<u64> {
         // SAFETY: see `Scan`. Any 64 bytes are two valid vectors.
         let [low, high] = unsafe {
             let [low, high] = std::mem::transmute::<Block, [__m256i; 2]>(*block);
@@ -46,10 +48,14 @@ impl Steps for Scan {
         unsafe { _mm256_movemask_epi8(self.any) == 0 }
     }
 
+    /// Multiplying by all ones without carries adds each bit into every bit above it.
     #[inline(always)]
-    fn prefix_xor(&self, bits: u64) -> u64 {
+    fn running_parity(&self, bits: u64, earlier: u64) -> u64 {
         // SAFETY: see `Scan`.
-        unsafe { prefix_xor(bits) }
+        let parity = unsafe {
+            _mm_cvtsi128_si64(_mm_clmulepi64_si128(_mm_cvtsi64_si128(bits as i64), _mm_set1_epi8(-1), 0))
+        };
+        (parity ^ earlier as i64 >> 63) as u64
     }
 
     #[inline(always)]
@@ -96,13 +102,6 @@ fn masks(bytes: __m256i) -> [u32; 6] {
         equal(bytes, splat(b'\n')),
         equal(_mm256_max_epu8(bytes, splat(0x1F)), splat(0x1F)),
     ]
-}
-
-/// Multiplying by all ones without carries adds each bit into every bit above it.
-#[inline]
-#[target_feature(enable = "pclmulqdq")]
-pub(super) fn prefix_xor(bits: u64) -> u64 {
-    _mm_cvtsi128_si64(_mm_clmulepi64_si128(_mm_cvtsi64_si128(bits as i64), _mm_set1_epi8(-1), 0)) as u64
 }
 
 /// Made only by [`perform`].

@@ -1,63 +1,137 @@
-//! The scanner's steps in AVX-512, where a block is one vector.
+//! The scanner's steps in AVX-512, where a block is one vector, and so are the masks of eight blocks.
+//!
+//! Comparisons would give each block's masks one by one. Instead a table gives each byte four bits of
+//! class, and transposing those gives whole vectors of masks, which takes half the time.
 
 use std::arch::x86_64::*;
+use std::mem::transmute;
+use std::ops::{BitAnd, BitOr, Not};
 
-use super::avx2::prefix_xor;
+use super::bits::Bits;
 use super::block::{self, Block, Masks, Steps};
 use super::{Framing, Tape, Window};
 
+/// The bits of a class. A quote has the first two.
+const PUNCTUATION: u8 = 1;
+const SPACE: u8 = 2;
+const BACKSLASH: u8 = 4;
+const CONTROL: u8 = 8;
+
 /// Made only where the features of [`scan`] are enabled, which is what makes its methods sound.
 struct Scan {
-    /// See [`members`].
-    punctuation: __m512i,
-    spaces: __m512i,
+    /// The class of each ASCII byte.
+    classes: [__m512i; 2],
     /// All bytes so far, or-ed.
     any: __m512i,
+}
+
+/// Used only by [`Scan`], and sound for the same reason.
+#[derive(Clone, Copy)]
+struct Wide(__m512i);
+
+/// The vector whose byte number `$at` is `$byte`.
+macro_rules! table {
+    (|$at:ident| $byte:expr) => {
+        const {
+            let (mut block, mut $at) = ([0; 64], 0_u8);
+            while $at < 64 {
+                (block[$at as usize], $at) = ($byte, $at + 1);
+            }
+            vector(&block)
+        }
+    };
 }
 
 pub(super) fn is_available() -> bool {
     is_x86_feature_detected!("avx512bw")
         && is_x86_feature_detected!("avx512vbmi")
         && is_x86_feature_detected!("avx512vbmi2")
+        && is_x86_feature_detected!("gfni")
         && super::avx2::is_available()
 }
 
-#[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,avx2,bmi1,bmi2,pclmulqdq,popcnt")]
+#[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,gfni,avx2,bmi1,bmi2,popcnt")]
 pub(super) fn scan(window: &Window, len: usize, framing: Framing, tape: &mut Tape) -> bool {
-    let (punctuation, spaces) = match framing {
-        Framing::Document => const { (members(b"{}[],:"), members(b" \t\r\n")) },
-        Framing::Lines => const { (members(b"{}[],:\n"), members(b" \t\r")) },
+    let low = match framing {
+        Framing::Document => table!(|at| class(at, SPACE)),
+        Framing::Lines => table!(|at| class(at, PUNCTUATION)),
     };
-    block::scan(Scan { punctuation, spaces, any: _mm512_setzero_si512() }, window, len, tape)
+    let classes = [low, table!(|at| class(64 + at, 0))];
+    block::scan(Scan { classes, any: _mm512_setzero_si512() }, window, len, tape)
 }
 
-impl Steps for Scan {
+const fn class(byte: u8, newline: u8) -> u8 {
+    match byte {
+        b'"' => PUNCTUATION | SPACE,
+        b'{' | b'}' | b'[' | b']' | b',' | b':' => PUNCTUATION,
+        b' ' => SPACE,
+        b'\\' => BACKSLASH,
+        b'\n' => CONTROL | newline,
+        b'\t' | b'\r' => CONTROL | SPACE,
+        ..0x20 => CONTROL,
+        _ => 0,
+    }
+}
+
+impl Scan {
+    /// For each eight bytes, a byte with their bits of each class: four for one block, and four for the other.
     #[inline(always)]
-    fn classify(&mut self, block: &Block) -> Masks {
-        let bytes = vector(block);
+    fn transposed(&mut self, first: &Block, second: &Block) -> __m512i {
+        let (first, second, [low, high]) = (vector(first), vector(second), self.classes);
         // SAFETY: see `Scan`.
         unsafe {
-            self.any = _mm512_or_si512(self.any, bytes);
-            Masks {
-                quote: _mm512_cmpeq_epi8_mask(bytes, vector(&[b'"'; 64])),
-                backslash: _mm512_cmpeq_epi8_mask(bytes, vector(&[b'\\'; 64])),
-                punctuation: _mm512_cmpeq_epi8_mask(bytes, _mm512_permutexvar_epi8(bytes, self.punctuation)),
-                space: _mm512_cmpeq_epi8_mask(bytes, _mm512_permutexvar_epi8(bytes, self.spaces)),
-                control: _mm512_cmplt_epu8_mask(bytes, vector(&[0x20; 64])),
-            }
+            self.any = _mm512_or_si512(self.any, _mm512_or_si512(first, second));
+            let (first, second) =
+                (_mm512_min_epu8(first, vector(&[0x7F; 64])), _mm512_min_epu8(second, vector(&[0x7F; 64])));
+            let classes = _mm512_or_si512(
+                _mm512_permutex2var_epi8(low, first, high),
+                _mm512_permutex2var_epi8(_mm512_slli_epi16(low, 4), second, _mm512_slli_epi16(high, 4)),
+            );
+            // Multiplying the identity by a matrix of 8 × 8 bits transposes it, if its rows come last first.
+            let rows = _mm512_shuffle_epi8(classes, table!(|at| (at % 16) ^ 7));
+            _mm512_gf2p8affine_epi64_epi8(table!(|at| 1 << (at % 8)), rows, 0)
         }
+    }
+}
+
+impl Steps<8> for Scan {
+    type Bits = Wide;
+
+    #[inline(always)]
+    fn classify(&mut self, blocks: &[Block; 8]) -> Masks<Wide> {
+        let [a, b, c, d, e, f, g, h] = blocks;
+        let pairs =
+            [self.transposed(a, b), self.transposed(c, d), self.transposed(e, f), self.transposed(g, h)];
+        // SAFETY: see `Scan`.
+        let [punctuation, space, backslash, control] = unsafe {
+            // Out of two pairs: the four blocks' masks of one class, and then those of the next.
+            const fn source(at: u8, class: u8) -> u8 {
+                let (eighth, block) = (at % 8, at / 8 % 4);
+                block / 2 * 64 + eighth * 8 + block % 2 * 4 + class + at / 32
+            }
+            let (low, high) = (table!(|at| source(at, 0)), table!(|at| source(at, 2)));
+            let [first_low, second_low, first_high, second_high] = [
+                _mm512_permutex2var_epi8(pairs[0], low, pairs[1]),
+                _mm512_permutex2var_epi8(pairs[2], low, pairs[3]),
+                _mm512_permutex2var_epi8(pairs[0], high, pairs[1]),
+                _mm512_permutex2var_epi8(pairs[2], high, pairs[3]),
+            ];
+            // The lower halves of two vectors side by side, and then the upper ones.
+            [
+                Wide(_mm512_shuffle_i64x2(first_low, second_low, 0x44)),
+                Wide(_mm512_shuffle_i64x2(first_low, second_low, 0xEE)),
+                Wide(_mm512_shuffle_i64x2(first_high, second_high, 0x44)),
+                Wide(_mm512_shuffle_i64x2(first_high, second_high, 0xEE)),
+            ]
+        };
+        let quote = punctuation & space;
+        Masks { quote, backslash, punctuation: punctuation & !quote, space: space & !quote, control }
     }
 
     #[inline(always)]
     fn is_ascii(&self) -> bool {
         // SAFETY: see `Scan`.
         unsafe { _mm512_movepi8_mask(self.any) == 0 }
-    }
-
-    #[inline(always)]
-    fn prefix_xor(&self, bits: u64) -> u64 {
-        // SAFETY: see `Scan`.
-        unsafe { prefix_xor(bits) }
     }
 
     #[inline(always)]
@@ -68,46 +142,100 @@ impl Steps for Scan {
         bytes: &mut [u8; 64],
         positions: &mut [u16; 64],
     ) {
-        const OFFSETS: __m512i = vector(&counting(0));
-        // SAFETY: see `Scan`. Each store writes 64 bytes, of which `bytes` has one lot and `positions` two.
+        // SAFETY: see `Scan`. No store writes more than the 64 items that each array has.
         unsafe {
             // Compressing into zeros would wait for the register's last value on some processors.
-            let offsets = _mm512_mask_compress_epi8(OFFSETS, marked, OFFSETS);
-            let start = _mm512_set1_epi16(start as i16);
-            _mm512_storeu_si512(
-                bytes.as_mut_ptr().cast(),
-                _mm512_mask_compress_epi8(vector(block), marked, vector(block)),
-            );
+            let offsets = _mm512_mask_compress_epi8(table!(|at| at), marked, table!(|at| at));
+            let (chosen, start) =
+                (_mm512_permutexvar_epi8(offsets, vector(block)), _mm512_set1_epi16(start as i16));
             let first = _mm512_cvtepu8_epi16(_mm512_castsi512_si256(offsets));
+            _mm256_storeu_si256(bytes.as_mut_ptr().cast(), _mm512_castsi512_si256(chosen));
             _mm512_storeu_si512(positions.as_mut_ptr().cast(), _mm512_add_epi16(first, start));
             if marked.count_ones() > 32 {
                 std::hint::cold_path();
                 let second = _mm512_cvtepu8_epi16(_mm512_extracti64x4_epi64(offsets, 1));
+                _mm512_storeu_si512(bytes.as_mut_ptr().cast(), chosen);
                 _mm512_storeu_si512(positions[32..].as_mut_ptr().cast(), _mm512_add_epi16(second, start));
             }
         }
     }
 }
 
-/// A table in which the low six bits of a byte lead to that very byte only if it is one of `bytes`.
-const fn members(mut bytes: &[u8]) -> __m512i {
-    let mut table = counting(1);
-    while let [byte, rest @ ..] = bytes {
-        (table[*byte as usize % 64], bytes) = (*byte, rest);
+impl Bits<8> for Wide {
+    #[inline(always)]
+    fn from_words(words: [u64; 8]) -> Self {
+        // SAFETY: any 64 bytes are valid for either type.
+        Self(unsafe { transmute::<[u64; 8], __m512i>(words) })
     }
-    vector(&table)
+
+    #[inline(always)]
+    fn words(self) -> [u64; 8] {
+        // SAFETY: as above.
+        unsafe { transmute::<__m512i, [u64; 8]>(self.0) }
+    }
+
+    #[inline(always)]
+    fn is_zero(self) -> bool {
+        // SAFETY: see `Wide`.
+        unsafe { _mm512_test_epi64_mask(self.0, self.0) == 0 }
+    }
+
+    #[inline(always)]
+    fn delayed(self, earlier: Self) -> Self {
+        // SAFETY: see `Wide`.
+        Self(unsafe { _mm512_shldi_epi64(self.0, _mm512_alignr_epi64(self.0, earlier.0, 7), 1) })
+    }
+
+    #[inline(always)]
+    fn running_parity(self, earlier: Self) -> Self {
+        // SAFETY: see `Wide`.
+        unsafe {
+            let (mut sums, zero) = (self.0, _mm512_setzero_si512());
+            for shift in [1, 2, 4, 8, 16, 32] {
+                sums = _mm512_xor_si512(sums, _mm512_sllv_epi64(sums, _mm512_set1_epi64(shift)));
+            }
+            // That was each word by itself. Now a bit for each: whether the words before it are odd.
+            let mut is_odd = _mm512_cmplt_epi64_mask(_mm512_alignr_epi64(sums, earlier.0, 7), zero);
+            for shift in [1, 2, 4] {
+                is_odd ^= is_odd << shift;
+            }
+            Self(_mm512_mask_xor_epi64(sums, is_odd, sums, _mm512_set1_epi64(-1)))
+        }
+    }
 }
 
-const fn counting(first: u8) -> Block {
-    let (mut block, mut at) = ([0; 64], 0);
-    while at < 64 {
-        (block[at], at) = (first + at as u8, at + 1);
+impl BitAnd for Wide {
+    type Output = Self;
+
+    #[inline(always)]
+    fn bitand(self, other: Self) -> Self {
+        // SAFETY: see `Wide`.
+        Self(unsafe { _mm512_and_si512(self.0, other.0) })
     }
-    block
+}
+
+impl BitOr for Wide {
+    type Output = Self;
+
+    #[inline(always)]
+    fn bitor(self, other: Self) -> Self {
+        // SAFETY: see `Wide`.
+        Self(unsafe { _mm512_or_si512(self.0, other.0) })
+    }
+}
+
+impl Not for Wide {
+    type Output = Self;
+
+    #[inline(always)]
+    fn not(self) -> Self {
+        // SAFETY: see `Wide`.
+        Self(unsafe { _mm512_xor_si512(self.0, _mm512_set1_epi64(-1)) })
+    }
 }
 
 #[inline(always)]
 const fn vector(block: &Block) -> __m512i {
     // SAFETY: a block and a vector are both 64 bytes, and any bits are valid for either.
-    unsafe { std::mem::transmute::<Block, __m512i>(*block) }
+    unsafe { transmute::<Block, __m512i>(*block) }
 }

@@ -1,33 +1,36 @@
-//! The one scanning algorithm. It sees a 64-byte block as bit masks, a bit a byte, and each
-//! instruction set supplies the steps that touch the bytes themselves.
+//! The one scanning algorithm. It sees 64-byte blocks as bit masks, a bit a byte, and each instruction
+//! set supplies the steps that touch the bytes themselves.
 
+use super::bits::Bits;
 use super::{Framing, Tape, Window};
 
 pub(super) type Block = [u8; 64];
 
-/// Which bytes of a block are which.
-pub(super) struct Masks {
-    pub(super) quote: u64,
-    pub(super) backslash: u64,
+/// Which bytes are which.
+pub(super) struct Masks<B> {
+    pub(super) quote: B,
+    pub(super) backslash: B,
     /// `{`, `}`, `[`, `]`, `,` and `:`, and between lines the newline.
-    pub(super) punctuation: u64,
+    pub(super) punctuation: B,
     /// The white space that is not punctuation.
-    pub(super) space: u64,
+    pub(super) space: B,
     /// Below 0x20.
-    pub(super) control: u64,
+    pub(super) control: B,
 }
 
-/// What an instruction set supplies. Its methods have to be inlined, or else they are compiled without it.
-pub(super) trait Steps {
-    fn classify(&mut self, block: &Block) -> Masks;
+/// What an instruction set supplies, for so many blocks at a time. Its methods have to be inlined too.
+pub(super) trait Steps<const BLOCKS: usize> {
+    type Bits: Bits<BLOCKS>;
+
+    fn classify(&mut self, blocks: &[Block; BLOCKS]) -> Masks<Self::Bits>;
 
     /// Whether all the blocks that it has classified were ASCII.
     fn is_ascii(&self) -> bool;
 
-    /// Gives each bit the parity of the bits up to it.
+    /// See [`Bits::running_parity`], for which some have a quicker way.
     #[inline(always)]
-    fn prefix_xor(&self, bits: u64) -> u64 {
-        [1, 2, 4, 8, 16, 32].into_iter().fold(bits, |sum, shift| sum ^ sum << shift)
+    fn running_parity(&self, bits: Self::Bits, earlier: Self::Bits) -> Self::Bits {
+        bits.running_parity(earlier)
     }
 
     /// Writes the `marked` bytes of the block at `start`, and their positions, and then anything.
@@ -58,29 +61,32 @@ pub(super) trait Steps {
 
 /// Fills `tape`, and says whether the blocks were all ASCII.
 #[inline(always)]
-pub(super) fn scan(mut steps: impl Steps, window: &Window, len: usize, tape: &mut Tape) -> bool {
-    // What the last byte of the block before means for the first of this one.
-    let (mut was_escape, mut was_in_string, mut was_word) = (0, 0, 0);
-    let mut count = Tape::FIRST as u16;
-    let (bytes, positions) = (&mut tape.marks.bytes, &mut tape.marks.positions);
+pub(super) fn scan<const BLOCKS: usize, S: Steps<BLOCKS>>(
+    mut steps: S,
+    window: &Window,
+    len: usize,
+    tape: &mut Tape,
+) -> bool {
+    let blocks = window[..len.next_multiple_of(64 * BLOCKS)].as_chunks().0;
+    // What the last blocks were, for their last byte decides about the first of the next.
+    let [mut escapes, mut in_string, mut word] = [S::Bits::from_words([0; BLOCKS]); 3];
+    for (blocks, marked) in blocks.as_chunks().0.iter().zip(tape.marks.masks.as_chunks_mut().0) {
+        let masks = steps.classify(blocks);
 
-    for (index, block) in window[..len.next_multiple_of(64)].as_chunks::<64>().0.iter().enumerate() {
-        let masks = steps.classify(block);
-
-        let escapes = escapes(masks.backslash & !was_escape);
-        let quotes = masks.quote & !((escapes << 1) + was_escape);
-        was_escape = escapes >> 63;
-
+        let (earlier, earlier_word) = (escapes, word);
+        escapes = starts_of_escapes(masks.backslash, earlier);
+        let quotes = masks.quote & !escapes.delayed(earlier);
         // From an opening quote up to, but without, its closing quote.
-        let in_string = steps.prefix_xor(quotes) ^ was_in_string;
-        was_in_string = (in_string as i64 >> 63) as u64;
+        in_string = steps.running_parity(quotes, in_string);
+        word = !(masks.punctuation | masks.space | quotes);
 
-        let word = !(masks.punctuation | masks.space | quotes);
-        let unmarked = masks.space | word & ((word << 1) + was_word);
-        was_word = word >> 63;
+        let unmarked = masks.space | word & word.delayed(earlier_word);
+        *marked = (quotes | (escapes | masks.control) & in_string | !(unmarked | in_string)).words();
+    }
 
-        let marked = quotes | (escapes | masks.control) & in_string | !(unmarked | in_string);
-
+    let (bytes, positions) = (&mut tape.marks.bytes, &mut tape.marks.positions);
+    let mut count = Tape::FIRST as u16;
+    for (index, (block, &marked)) in blocks.iter().zip(&tape.marks.masks[..len.div_ceil(64)]).enumerate() {
         let at = usize::from(count);
         if let (Some(bytes), Some(positions)) =
             (bytes[at..].first_chunk_mut(), positions[at..].first_chunk_mut())
@@ -97,7 +103,7 @@ pub(super) fn scan(mut steps: impl Steps, window: &Window, len: usize, tape: &mu
     steps.is_ascii()
 }
 
-impl Masks {
+impl Masks<u64> {
     /// Makes punctuation of the `newlines`, which were space, if they separate documents.
     #[inline(always)]
     pub(super) fn framed(self, framing: Framing, newlines: u64) -> Self {
@@ -108,18 +114,22 @@ impl Masks {
 
 /// The backslashes that start an escape: of a run of them, every other one.
 #[inline(always)]
-fn escapes(mut backslashes: u64) -> u64 {
-    if backslashes & backslashes << 1 == 0 {
+fn starts_of_escapes<const BLOCKS: usize, B: Bits<BLOCKS>>(backslashes: B, earlier: B) -> B {
+    if (backslashes & backslashes.delayed(earlier)).is_zero() {
         return backslashes;
     }
     std::hint::cold_path();
-    let mut starts = 0;
-    while backslashes != 0 {
-        let first = backslashes & backslashes.wrapping_neg();
-        starts |= first;
-        backslashes &= !(first | first << 1);
+    let (mut words, mut starts) = (backslashes.words(), earlier.words()[BLOCKS - 1]);
+    for word in &mut words {
+        let mut left = *word & !(std::mem::take(&mut starts) >> 63);
+        while left != 0 {
+            let first = left & left.wrapping_neg();
+            starts |= first;
+            left &= !(first | first << 1);
+        }
+        *word = starts;
     }
-    starts
+    B::from_words(words)
 }
 
 /// For an `emit` that shuffles bytes: by the marks of eight bytes, the offsets of the marked ones.

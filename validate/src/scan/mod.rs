@@ -12,6 +12,7 @@
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+mod bits;
 mod block;
 mod lanes;
 #[cfg(all(target_arch = "aarch64", target_endian = "little", target_feature = "neon"))]
@@ -49,6 +50,8 @@ pub(crate) struct Marks {
     pub(crate) bytes: [u8; REACH],
     /// Where each stands in the window, and then where the tape stops.
     pub(crate) positions: [u16; REACH],
+    /// The scanner's scratch space: the marks of each block as bits.
+    masks: [u64; MAX_WINDOW / 64],
 }
 
 /// Whether a newline between tokens is marked, as JSON Lines needs, or is white space.
@@ -79,7 +82,7 @@ impl Tape {
 
     pub(crate) fn new() -> Self {
         // Zeroed by the allocator, so that pages which are never used cost nothing.
-        // SAFETY: zero is a valid `u8` and a valid `u16`.
+        // SAFETY: it holds only integers, for which zero is valid.
         Self { marks: unsafe { Box::new_zeroed().assume_init() }, end: Self::FIRST }
     }
 }

@@ -15,9 +15,11 @@ pub(super) fn scan(window: &Window, len: usize, framing: Framing, tape: &mut Tap
     block::scan(Scan { framing, any: vector([0; 16]) }, window, len, tape)
 }
 
-impl Steps for Scan {
+impl Steps<1> for Scan {
+    type Bits = u64;
+
     #[inline(always)]
-    fn classify(&mut self, block: &Block) -> Masks {
+    fn classify(&mut self, [block]: &[Block; 1]) -> Masks<u64> {
         // SAFETY: this is compiled only for targets that have NEON.
         unsafe {
             let quarters: [_; 4] = std::array::from_fn(|quarter| vector(block.as_chunks().0[quarter]));

@@ -16,9 +16,11 @@ pub(super) fn scan(window: &Window, len: usize, framing: Framing, tape: &mut Tap
     block::scan(Portable { framing, high: 0 }, window, len, tape)
 }
 
-impl Steps for Portable {
+impl Steps<1> for Portable {
+    type Bits = u64;
+
     #[inline(always)]
-    fn classify(&mut self, block: &Block) -> Masks {
+    fn classify(&mut self, [block]: &[Block; 1]) -> Masks<u64> {
         let [quote, backslash, punctuation, space, newline, control, _, high] = masks(block);
         self.high |= high;
         Masks { quote, backslash, punctuation, space, control }.framed(self.framing, newline)

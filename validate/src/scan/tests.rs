@@ -60,7 +60,7 @@ fn tokens() -> impl Strategy<Value = Vec<u8>> {
         string.prop_map(|pieces| format!("\"{}\"", pieces.concat())),
         prop::sample::select(others.to_vec()).prop_map(str::to_owned),
     ];
-    prop::collection::vec(token, 0..24).prop_map(|tokens| tokens.concat().into_bytes())
+    prop::collection::vec(token, 0..32).prop_map(|tokens| tokens.concat().into_bytes())
 }
 
 fn framings() -> impl Strategy<Value = Framing> {
@@ -88,7 +88,7 @@ proptest! {
 
     #[test]
     fn scanners_agree_with_each_other_on_any_bytes(
-        text in prop::collection::vec(prop_oneof![4 => 0..128_u8, 2 => Just(b'\\'), 2 => Just(b'"')], 0..600),
+        text in prop::collection::vec(prop_oneof![4 => 0..128_u8, 2 => Just(b'\\'), 2 => Just(b'"')], 0..1600),
         stray in any::<(u8, prop::sample::Index)>(),
         framing in framings(),
     ) {
