@@ -16,6 +16,10 @@ pub(crate) const MARGIN: u64 = SHOWN as u64 + 1;
 /// A buffer above this size is given back once its input has ended.
 const KEPT_CAPACITY: usize = 1 << 20;
 
+/// Where the bytes start in the buffer. A large allocation starts just past the start of a page, and some
+/// processors copy from a page to such an address several times more slowly.
+const LEAD: usize = 64;
+
 /// How far a text moves a cursor.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct Extent {
@@ -26,7 +30,7 @@ pub(crate) struct Extent {
 }
 
 pub(crate) struct History {
-    /// The bytes, room for more, and padding.
+    /// The lead, the bytes, room for more, and padding.
     buffer: Vec<u8>,
     len: usize,
     /// All that came before the buffer.
@@ -69,7 +73,7 @@ impl History {
 
     /// Room must have been asked for once.
     pub(crate) fn input(&self, end: End) -> Input<'_> {
-        Input { padded: &self.buffer[..self.len + Input::PADDING], start: self.gone.bytes, end }
+        Input { padded: &self.buffer[LEAD..][..self.len + Input::PADDING], start: self.gone.bytes, end }
     }
 
     pub(crate) fn start(&self) -> u64 {
@@ -82,18 +86,19 @@ impl History {
     }
 
     pub(crate) fn has_room(&self, bytes: usize) -> bool {
-        self.len + bytes + Input::PADDING <= self.buffer.len()
+        LEAD + self.len + bytes + Input::PADDING <= self.buffer.len()
     }
 
     /// Space for the next `bytes` of the input, to be filled and then [accepted](Self::accept).
     pub(crate) fn room(&mut self, bytes: usize) -> &mut [u8] {
         if !self.has_room(bytes) {
             // Zeroed by the allocator, so that pages which are never used cost nothing.
-            let mut larger = vec![0; 2 * (self.len + bytes) + Input::PADDING];
-            larger[..self.len].copy_from_slice(&self.buffer[..self.len]);
+            let mut larger = vec![0; LEAD + 2 * (self.len + bytes) + Input::PADDING];
+            let used = self.buffer.len().min(LEAD + self.len);
+            larger[..used].copy_from_slice(&self.buffer[..used]);
             self.buffer = larger;
         }
-        &mut self.buffer[self.len..][..bytes]
+        &mut self.buffer[LEAD + self.len..][..bytes]
     }
 
     pub(crate) fn accept(&mut self, bytes: usize) {
@@ -116,7 +121,7 @@ impl History {
         run.keep_keys(&self.input(End::Open), first);
         let dropped = (first - self.start()) as usize;
         self.gone = self.locate(first);
-        self.buffer.copy_within(dropped..self.len, 0);
+        self.buffer[LEAD..].copy_within(dropped..self.len, 0);
         self.len -= dropped;
     }
 
