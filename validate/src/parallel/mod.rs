@@ -85,15 +85,17 @@ impl Merge<'_, '_> {
         }
     }
 
-    /// Goes through a chunk, with the tables of the worker's `run`.
-    fn take(&mut self, chunk: &mut Chunk<'_>, scouted: Vec<Scouted>, run: &mut Run) {
+    /// Goes through a chunk, with the tables of the worker's `run`, and gives how many bytes scouts spared it.
+    fn take(&mut self, chunk: &mut Chunk<'_>, scouted: Vec<Scouted>, run: &mut Run) -> u64 {
         let (start, read_at) = (Instant::now(), |offset, buffer: &mut [u8]| chunk.read_at(offset, buffer));
         let merged =
             self.checker.with_tables_of(run, |checker| checker.merge(scouted, chunk.range.end, &read_at));
         self.guess(chunk.range.start);
+        let joined = *merged.as_ref().unwrap_or(&0);
         self.ending = merged.err().map(Ending::Failure).or(chunk.ending.take());
         self.report();
         self.busy += start.elapsed();
+        joined
     }
 
     /// Remembers the containers that have held all, or half, of what was read since `start`.

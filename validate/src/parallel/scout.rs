@@ -70,7 +70,12 @@ impl<'a> Scout<'a> {
                 if container.is_some() {
                     effort = effort.saturating_sub(TRY_COST + self.run.offset() - start);
                 }
-                from = if matches!(stop, Stop::Starved) { self.end } else { self.run.offset() };
+                from = match stop {
+                    Stop::Starved => self.end,
+                    // Most likely the comma was in a string, and what was taken for strings hid the real ones.
+                    Stop::Syntax(..) if self.run.offset() - start < WORTH_KEEPING => start,
+                    _ => self.run.offset(),
+                };
                 if container.is_none() || !matches!(stop, Stop::Fault(_)) || self.run.has_read_a_value() {
                     scouted.extend(self.take(guess, before));
                     break;
@@ -83,7 +88,7 @@ impl<'a> Scout<'a> {
     /// The next place after `from` at which to start, and the kind of container there.
     fn foothold(&mut self, mut from: u64, framing: Framing) -> Option<(u64, Option<Container>)> {
         while from < self.end {
-            if from >= self.history.limit() {
+            if !(self.history.start()..self.history.limit()).contains(&from) {
                 self.history.restart_at(from);
                 self.read_on().then_some(())?;
             }

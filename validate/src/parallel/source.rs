@@ -101,9 +101,11 @@ impl<'a> Source<'a> {
     }
 
     /// The next chunk for one of `threads`, unless none is left. A stream's is read into a `buffer`.
+    /// `missed` is the offset up to which scouts last failed, if they have.
     pub(super) fn take(
         &self,
         threads: usize,
+        missed: Option<u64>,
         framing: Framing,
         buffer: impl FnOnce() -> History,
     ) -> Option<Chunk<'a>> {
@@ -111,10 +113,11 @@ impl<'a> Source<'a> {
         let Some(stored) = self.stored else {
             return head.reader.is_some().then(|| head.hold(buffer(), framing));
         };
-        // Chunks start small, while little is known of where the bulk lies, and end small, so that the
-        // threads finish together.
+        // When the bulk moves, a chunk for each thread is scouted in vain. So chunks grow only as the
+        // guesses hold. They also end small, so that the threads finish together.
         let (start, left) = (head.offset, stored.len().checked_sub(head.offset).filter(|&left| left > 0)?);
-        let fair = (2 * start).min(left / 2) / threads as u64;
+        let fair =
+            missed.map_or(u64::MAX, |missed| start.saturating_sub(missed) / 8).min(left / 2) / threads as u64;
         head.offset += fair.clamp(FILE_CHUNKS.start, FILE_CHUNKS.end).next_multiple_of(4096).min(left);
         Some(Chunk { range: start..head.offset, bytes: Bytes::Stored(stored), ending: None })
     }

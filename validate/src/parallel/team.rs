@@ -39,6 +39,8 @@ struct Queue<'t, 'i, 'a, 's> {
     /// The buffers of a stream's merged chunks.
     spare: Vec<History>,
     guesses: Vec<Boundary>,
+    /// The end of the last chunk that the merge had to run much of. A document starts out as if so.
+    missed: Option<u64>,
     is_over: bool,
 }
 
@@ -54,6 +56,7 @@ pub(super) fn work(
     let queue = Mutex::new(Queue {
         next: merge.checker.position(),
         guesses: merge.guesses.clone(),
+        missed: (!options.lines).then_some(0),
         merge: Some(merge),
         ready: BTreeMap::new(),
         room: 2 * threads + BACKLOG,
@@ -83,12 +86,14 @@ pub(super) fn work(
 impl<'t, 'i, 'a, 's> Team<'t, 'i, 'a, 's> {
     /// Scouts one chunk, and merges whatever is then ready unless another worker is at it.
     fn take_a_turn(&self, run: &mut Run, history: &mut History) -> Option<()> {
-        {
+        let missed = {
             let waiting = self.has_room.wait_while(self.queue(), |queue| queue.room == 0 && !queue.is_over);
-            waiting.ok().filter(|queue| !queue.is_over)?.room -= 1;
-        }
+            let mut queue = waiting.ok().filter(|queue| !queue.is_over)?;
+            queue.room -= 1;
+            queue.missed
+        };
         let spare = || self.queue().spare.pop().unwrap_or_else(History::new);
-        let Some(mut chunk) = self.source.take(self.threads, self.framing, spare) else {
+        let Some(mut chunk) = self.source.take(self.threads, missed, self.framing, spare) else {
             self.queue().room += 1;
             return None;
         };
@@ -104,9 +109,12 @@ impl<'t, 'i, 'a, 's> Team<'t, 'i, 'a, 's> {
         {
             let merge = queue.merge.take()?;
             drop(queue);
-            merge.take(&mut chunk, scouted, run);
+            let joined = merge.take(&mut chunk, scouted, run);
             queue = self.queue();
             queue.next = chunk.range.end;
+            if joined < (chunk.range.end - chunk.range.start) / 2 {
+                queue.missed = Some(chunk.range.end);
+            }
             if let Bytes::Held(buffer) = chunk.bytes {
                 queue.spare.push(buffer);
             }

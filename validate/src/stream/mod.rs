@@ -138,7 +138,9 @@ impl Checker {
     }
 
     /// Goes on to the offset `end`, taking over the scout's stretches that hold and running the rest itself.
-    pub(crate) fn merge(&mut self, scouted: Vec<Scouted>, end: u64, read_at: &ReadAt<'_>) -> io::Result<()> {
+    /// Gives how many bytes it took over.
+    pub(crate) fn merge(&mut self, scouted: Vec<Scouted>, end: u64, read_at: &ReadAt<'_>) -> io::Result<u64> {
+        let mut joined = 0;
         for Scouted { stretch, unneeded } in scouted {
             if stretch.start < self.position() {
                 continue;
@@ -151,6 +153,7 @@ impl Checker {
                 continue;
             }
             let (start, end) = (stretch.start, stretch.end);
+            joined += end - start;
             // A waiting fault may show the first few bytes.
             let head = if unneeded.is_some() { start + MARGIN } else { end };
             self.make_room((head - start) as usize);
@@ -162,7 +165,7 @@ impl Checker {
                 self.history.read_until(end, read_at)?;
             }
         }
-        self.run_until(end, read_at)
+        self.run_until(end, read_at).map(|()| joined)
     }
 
     fn run_until(&mut self, end: u64, read_at: &ReadAt<'_>) -> io::Result<()> {
