@@ -45,6 +45,7 @@ fn items_are_equal_however_they_are_spelled_and_wherever_a_window_ends() {
     let validator = Validator::new(learn_text(r#"{"uniqueItems": true}"#, &LearnOptions::default()).unwrap());
     let pairs = [
         ("100", "1.0e2", false),
+        (r#"{"a":{"b":1}}"#, r#"{"a":{"\u0062":1}}"#, false),
         ("-0", "0.0", false),
         ("0.5", "5e-1", false),
         ("1234567890123456789", "1234567890123456789.0", false),

@@ -119,7 +119,7 @@ impl Contenders {
         Job::new(&self.binary).arg("validate").arg(self.model(&workload.name))
     }
 
-    fn model(&self, name: &str) -> PathBuf {
+    pub fn model(&self, name: &str) -> PathBuf {
         self.models.join(format!("{name}.bin"))
     }
 }

@@ -13,6 +13,7 @@ mod contenders;
 mod growth;
 mod learning;
 mod report;
+mod scaling;
 mod speed;
 mod startup;
 mod stopwatch;
@@ -38,8 +39,10 @@ const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 enum Section {
     /// Everyone accepts each input, and rejects it once a value near its end is changed
     Verdicts,
-    /// Time and memory on each input, and how they scale with threads
+    /// Time and memory on each input
     Speed,
+    /// The serial part of each run, and what it predicts for many cores
+    Scaling,
     /// Each large document from a pipe, at its size and at ten times that
     Growth,
     /// One document of about 1 KB
@@ -61,8 +64,8 @@ struct Options {
     /// Peers to run; with no value, none [default: all that are installed]
     #[arg(long, value_delimiter = ',', num_args = 0..)]
     peers: Option<Vec<Peer>>,
-    /// Runs of each command, of which the fastest counts
-    #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..=1000))]
+    /// Runs of each command, of which the median counts
+    #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..=1000))]
     repetitions: u32,
     /// Size of a large document; a record set gets a quarter
     #[arg(long, default_value_t = 200, value_parser = clap::value_parser!(u64).range(1..=100_000))]
@@ -125,6 +128,9 @@ fn run(options: &Options) -> Result<()> {
         let rows = speed::measure(&contenders, chosen()?, repetitions)?;
         speed::describe(&rows, &contenders.peers, &mut report);
         chart = Some(chart::draw(&rows, &contenders.peers));
+    }
+    if wanted(Section::Scaling) {
+        scaling::measure(&contenders, &chosen()?, &source, options.megabytes, repetitions, &mut report)?;
     }
     if wanted(Section::Growth) {
         growth::measure(&contenders, &chosen()?, &source, options.megabytes, repetitions, &mut report)?;

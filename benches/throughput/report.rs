@@ -19,7 +19,7 @@ impl Report {
         let mut report =
             Self { markdown: String::new(), goals: Table::new(["figure", "measured", "goal", "met"]) };
         report.paragraph(&format!(
-            "Whole processes on {}, with `format` ignored. Times are the shortest of {repetitions} interleaved \
+            "Whole processes on {}, with `format` ignored. Times are the median of {repetitions} interleaved \
              runs, and memory is the largest peak resident size. 1 MB is 10⁶ bytes.",
             machine()
         ));

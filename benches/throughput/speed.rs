@@ -127,7 +127,6 @@ pub fn describe(rows: &[Row], peers: &[Peer], report: &mut Report) {
     report.paragraph("MB resident, which includes the pages of a mapped file.");
     report.table(&table(rows, &columns_for_runs(peers, |_, run| run.peak_megabytes), 1));
 
-    describe_scaling(rows, report);
     for (name, group) in groups(rows) {
         set_goals(&name, group, report);
     }
@@ -160,28 +159,6 @@ fn table(rows: &[Row], columns: &[Column], decimals: usize) -> Table {
         add(format!("**mean of {name}**"), group);
     }
     table
-}
-
-fn describe_scaling(rows: &[Row], report: &mut Report) {
-    report.heading("Serial fraction");
-    report.paragraph(
-        "By Amdahl's law, a speed-up S on two threads means that a fraction f = 2/S − 1 of the work is serial, \
-         and predicts 1/(f + (1 − f)/n) on n cores. The last two columns are such predictions, not measurements: \
-         they ignore memory bandwidth, and a small error in S moves them far.",
-    );
-    let mut table = Table::new(["workload", "2 threads / 1", "serial", "16 cores", "64 cores"]);
-    let mut add = |name: String, speed_up: f64| {
-        let serial = (2.0 / speed_up - 1.0).clamp(0.0, 1.0);
-        let on = |cores: f64| format!("{:.1}×", 1.0 / (serial + (1.0 - serial) / cores));
-        table.row([name, format!("{speed_up:.2}×"), format!("{:.1}%", 100.0 * serial), on(16.0), on(64.0)]);
-    };
-    for (name, group) in groups(rows) {
-        for row in group.iter().filter(|row| !row.workload.is_records()) {
-            add(row.workload.name.clone(), row.scaling());
-        }
-        add(format!("**mean of {name}**"), mean(group, Row::scaling));
-    }
-    report.table(&table);
 }
 
 fn mean(group: &[Row], figure: impl Fn(&Row) -> f64) -> f64 {

@@ -41,7 +41,7 @@ pub fn measure(
     }
     report.heading("Start-up");
     report.paragraph(&format!(
-        "One `{}` document of {} bytes, shortest of {} runs. roca-json loads its model; a peer compiles the schema.",
+        "One `{}` document of {} bytes, median of {} runs. roca-json loads its model; a peer compiles the schema.",
         workload.name,
         record.len(),
         repetitions * EXTRA_REPETITIONS,

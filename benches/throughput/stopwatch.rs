@@ -79,19 +79,30 @@ impl Run {
     }
 }
 
-/// For each job, its shortest time and its largest peak; or its first failure, after which it is
-/// not run again. The jobs take turns, so that a slow spell of the machine falls on all alike.
+/// For each job, its median time and its largest peak; or its first failure, after which it is not run
+/// again. The jobs take turns, so that a slow spell of the machine falls on all alike.
+///
+/// The shortest time would favour short runs on one core, which more often fit between two such spells.
 pub fn race(jobs: &[Job], repetitions: u32) -> Result<Vec<Run>> {
-    let mut best = jobs.iter().map(Job::run).collect::<Result<Vec<_>>>()?;
-    for _ in 1..repetitions {
-        for (job, best) in jobs.iter().zip(&mut best).filter(|(_, best)| best.status == 0) {
-            let mut run = job.run()?;
-            run.seconds = run.seconds.min(best.seconds);
-            run.peak_megabytes = run.peak_megabytes.max(best.peak_megabytes);
-            *best = run;
+    let mut all = vec![Vec::<Run>::new(); jobs.len()];
+    for _ in 0..repetitions {
+        for (job, runs) in jobs.iter().zip(&mut all) {
+            if runs.last().is_none_or(|last| last.status == 0) {
+                runs.push(job.run()?);
+            }
         }
     }
-    Ok(best)
+    let summary = |runs: Vec<Run>| Run {
+        seconds: median(runs.iter().map(|run| run.seconds).collect()),
+        peak_megabytes: runs.iter().map(|run| run.peak_megabytes).fold(0.0, f64::max),
+        ..runs[runs.len() - 1].clone()
+    };
+    Ok(all.into_iter().map(summary).collect())
+}
+
+pub fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[(values.len() - 1) / 2].midpoint(values[values.len() / 2])
 }
 
 /// Times a job and prints the reading, if this process was started for that.

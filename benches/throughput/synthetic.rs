@@ -10,7 +10,9 @@ use serde_json::{Value, json};
 
 use crate::Result;
 
-pub const NAMES: [&str; 4] = ["top-array", "nested-array", "wide-object", "orders"];
+/// The large documents, and the record set.
+pub const LAYOUTS: [&str; 3] = ["top-array", "nested-array", "wide-object"];
+pub const RECORDS: &str = "orders";
 
 const STATES: [&str; 4] = ["placed", "paid", "shipped", "returned"];
 const WORDS: [&str; 10] =
@@ -31,7 +33,7 @@ pub fn write(name: &str, out: &Path, megabytes: u64) -> Result<()> {
             let schema = json!({"type": "object", "additionalProperties": order_schema()});
             (schema, "input.json", size, ["{", ",", "}"])
         }
-        "orders" => (order_schema(), "input.jsonl", size / 4, ["", "\n", ""]),
+        RECORDS => (order_schema(), "input.jsonl", size / 4, ["", "\n", ""]),
         _ => return Err(format!("there is no synthetic workload {name}").into()),
     };
     schema["$schema"] = json!("http://json-schema.org/draft-07/schema#");

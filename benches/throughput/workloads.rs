@@ -29,6 +29,15 @@ impl Workload {
         })
     }
 
+    /// Writes the synthetic workload `name` into `out`.
+    pub fn synthetic(name: &str, megabytes: u64, out: &Path) -> Result<Self> {
+        synthetic::write(name, out, megabytes)?;
+        let workload = Self::open(&out.join(name))?;
+        // Otherwise the kernel would be writing the new file out while the runs are timed.
+        fs::File::open(&workload.input)?.sync_all()?;
+        Ok(workload)
+    }
+
     pub fn is_records(&self) -> bool {
         self.input.extension().is_some_and(|extension| extension == "jsonl")
     }
@@ -65,9 +74,10 @@ impl Source {
             let out = scratch.path().join("out");
             match &self.shared {
                 Some(shared) => write_real(shared, &shared.join("data"), &out, megabytes)?,
-                None => {
-                    synthetic::NAMES.iter().try_for_each(|name| synthetic::write(name, &out, megabytes))?
-                }
+                None => synthetic::LAYOUTS
+                    .into_iter()
+                    .chain([synthetic::RECORDS])
+                    .try_for_each(|name| synthetic::write(name, &out, megabytes))?,
             }
             fs::rename(out, &folder)?;
         }

@@ -1,11 +1,13 @@
 //! Threads change only the time. These inputs are large enough to be split, hold their bulk in
 //! each of the places where bulk can lie, and have flaws that no single part can see.
 
+use std::fs::File;
 use std::io::{Seek, Write};
 use std::ops::ControlFlow;
 
 use fastrand::Rng;
-use roca_json_validate::{Options, Report, Summary, Violation};
+use roca_json::{LearnOptions, learn_text};
+use roca_json_validate::{Error, Options, Report, Summary, Validator, Violation};
 use serde_json::{Value, json};
 
 use crate::compare::{Pair, corrupted, difference, in_pieces, is_same, oracle};
@@ -78,6 +80,28 @@ fn large_inputs_get_one_report_however_they_are_read() {
         verdicts.push(is_valid);
     }
     assert!(verdicts.len() < 24 || (verdicts.contains(&true) && verdicts.contains(&false)));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_file_that_changes_size_is_read_to_its_new_end_or_refused() {
+    const LINES: u64 = 4_000_000;
+    let (validator, mut options) = (
+        Validator::new(learn_text(r#"{"type": "integer"}"#, &LearnOptions::default()).unwrap()),
+        Options::default(),
+    );
+    (options.lines, options.threads) = (true, 2);
+    let validate = |change: &(dyn Fn(&File) + Sync)| {
+        let mut file = tempfile::NamedTempFile::new().unwrap();
+        write!(file, "null\n{}", "1\n".repeat(LINES as usize)).unwrap();
+        validator.validate_file(&file.reopen().unwrap(), &options, |_| {
+            change(file.as_file());
+            ControlFlow::Continue(())
+        })
+    };
+    assert_eq!(validate(&|mut file| file.write_all(b"2\n3\n").unwrap()).unwrap().documents, LINES + 3);
+    let shrunk = validate(&|file| file.set_len(0).unwrap());
+    assert!(matches!(&shrunk, Err(Error::Io(error)) if error.to_string().contains("shrank")), "{shrunk:?}");
 }
 
 fn other_ways(pair: &Pair, input: &[u8], mut options: Options, random: &mut Rng) -> Vec<(String, Report)> {

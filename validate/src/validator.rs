@@ -102,7 +102,8 @@ impl Validator {
         Stream { validator: self.clone(), checker: self.checker(options) }
     }
 
-    /// For the benchmark: the time that all inputs so far have spent in the merge, which is serial.
+    /// For the benchmark: the processor time that the merge, which is serial, has taken so far.
+    /// It is measured only on Linux.
     #[doc(hidden)]
     pub fn merge_time(&self) -> Duration {
         self.kept().merge_time

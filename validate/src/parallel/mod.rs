@@ -11,7 +11,7 @@ mod threads;
 
 use std::io;
 use std::ops::ControlFlow;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use crate::run::{Boundary, Run};
 use crate::stream::Checker;
@@ -19,6 +19,7 @@ use crate::{Error, Options, Summary, Validator, Violation};
 pub(crate) use scout::Scouted;
 use source::Chunk;
 pub(crate) use source::Source;
+use threads::processor_time;
 
 /// One thread reads this much first. It shows where the bulk lies, and a short input needs no more.
 const OPENING: u64 = 256 << 10;
@@ -38,7 +39,7 @@ struct Merge<'a, 's> {
     /// Why it takes no more input.
     ending: Option<Ending>,
     guesses: Vec<Boundary>,
-    /// The time that it has spent on chunks.
+    /// The processor time that it has spent on chunks.
     busy: Duration,
 }
 
@@ -87,14 +88,14 @@ impl Merge<'_, '_> {
 
     /// Goes through a chunk, with the tables of the worker's `run`, and gives how many bytes scouts spared it.
     fn take(&mut self, chunk: &mut Chunk<'_>, scouted: Vec<Scouted>, run: &mut Run) -> u64 {
-        let (start, read_at) = (Instant::now(), |offset, buffer: &mut [u8]| chunk.read_at(offset, buffer));
+        let (start, read_at) = (processor_time(), |offset, buffer: &mut [u8]| chunk.read_at(offset, buffer));
         let merged =
             self.checker.with_tables_of(run, |checker| checker.merge(scouted, chunk.range.end, &read_at));
         self.guess(chunk.range.start);
         let joined = *merged.as_ref().unwrap_or(&0);
         self.ending = merged.err().map(Ending::Failure).or(chunk.ending.take());
         self.report();
-        self.busy += start.elapsed();
+        self.busy += processor_time() - start;
         joined
     }
 

@@ -34,6 +34,14 @@ fn stay_awake(patience: Duration, is_over: impl Fn() -> bool) {
     }
 }
 
+/// The processor time that the caller's thread has had. Where that cannot be told, it stands still.
+pub(super) fn processor_time() -> Duration {
+    #[cfg(target_os = "linux")]
+    return rustix::time::clock_gettime(rustix::time::ClockId::ThreadCPUTime).try_into().unwrap_or_default();
+    #[cfg(not(target_os = "linux"))]
+    Duration::ZERO
+}
+
 #[cfg(target_os = "linux")]
 use linux::Cores;
 

@@ -91,9 +91,8 @@ fn masks(bytes: __m256i) -> [u32; 6] {
     let splat = |byte: u8| _mm256_set1_epi8(byte as i8);
     let equal = |left, right| _mm256_movemask_epi8(_mm256_cmpeq_epi8(left, right)) as u32;
     // SAFETY: any 32 bytes are a valid vector.
-    let by_nibble = |table| {
-        _mm256_shuffle_epi8(unsafe { std::mem::transmute::<[[u8; 16]; 2], __m256i>([table; 2]) }, bytes)
-    };
+    let twice = |table| unsafe { std::mem::transmute::<[[u8; 16]; 2], __m256i>([table; 2]) };
+    let by_nibble = |table| _mm256_shuffle_epi8(twice(table), bytes);
     [
         equal(bytes, splat(b'"')),
         equal(bytes, splat(b'\\')),
