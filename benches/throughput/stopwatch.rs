@@ -8,12 +8,16 @@ use std::ffi::{OsStr, OsString};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use crate::Result;
 
 /// The first argument of the copy that holds the stopwatch.
 const SERVE: &str = "--stopwatch";
+
+/// The share of a run's time that the host may take, and how long to try for a run within that.
+const TOLERATED_THEFT: f64 = 0.05;
+const PATIENCE: Duration = Duration::from_secs(1);
 
 /// A command line, and the file that `cat` pipes into it, if any.
 pub struct Job {
@@ -53,6 +57,26 @@ impl Job {
         shell
     }
 
+    /// A virtual machine's host can take a core away for a while, and then two threads have only one.
+    /// Such a run is made again, and the least disturbed counts. Its time plays no part in the choice.
+    fn run_undisturbed(&self) -> Result<Run> {
+        let (start, mut attempts) = (Instant::now(), Vec::new());
+        while attempts.is_empty() || start.elapsed() < PATIENCE {
+            let before = stolen_seconds();
+            let run = self.run()?;
+            let stolen = stolen_seconds() - before;
+            if stolen <= TOLERATED_THEFT * run.seconds || run.status != 0 {
+                return Ok(run);
+            }
+            attempts.push((stolen, run));
+        }
+        Ok(attempts
+            .into_iter()
+            .min_by(|left, right| left.0.total_cmp(&right.0))
+            .expect("one attempt is made")
+            .1)
+    }
+
     pub fn run(&self) -> Result<Run> {
         let output = Command::new(std::env::current_exe()?)
             .arg(SERVE)
@@ -88,7 +112,7 @@ pub fn race(jobs: &[Job], repetitions: u32) -> Result<Vec<Run>> {
     for _ in 0..repetitions {
         for (job, runs) in jobs.iter().zip(&mut all) {
             if runs.last().is_none_or(|last| last.status == 0) {
-                runs.push(job.run()?);
+                runs.push(job.run_undisturbed()?);
             }
         }
     }
@@ -98,6 +122,12 @@ pub fn race(jobs: &[Job], repetitions: u32) -> Result<Vec<Run>> {
         ..runs[runs.len() - 1].clone()
     };
     Ok(all.into_iter().map(summary).collect())
+}
+
+/// How long the host has kept this machine's cores waiting. Only Linux tells, in hundredths of a second.
+fn stolen_seconds() -> f64 {
+    let statistics = std::fs::read_to_string("/proc/stat").unwrap_or_default();
+    statistics.split_whitespace().nth(8).and_then(|ticks| ticks.parse::<f64>().ok()).unwrap_or(0.0) / 100.0
 }
 
 pub fn median(mut values: Vec<f64>) -> f64 {

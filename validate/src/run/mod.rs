@@ -7,13 +7,9 @@
 
 mod fast;
 mod fingerprints;
-mod free;
 mod join;
 mod path;
-mod sketch;
-mod stack;
 mod step;
-mod tokens;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -27,12 +23,10 @@ use crate::product::{Config, Grievances, Site};
 use crate::scan::{Framing, MAX_WINDOW, REACH, Scanner, Tape};
 use crate::table::{Id, Table};
 use crate::{Limit, Limits};
-use fast::Pause;
+use fast::{Mark, Pause, Sketches};
 use fingerprints::Fingerprints;
 pub(crate) use join::{Boundary, Stretch};
 pub(crate) use path::Pointers;
-use sketch::Sketches;
-use tokens::Mark;
 
 /// A value of up to this many bytes is still at hand when it ends, and is explained as a whole.
 pub(crate) const SMALL: usize = 128 << 10;

@@ -16,7 +16,7 @@ const FEW: u64 = 32;
 
 /// Scratch space: the sketches of one array's items.
 #[derive(Default)]
-pub(super) struct Sketches(Vec<u64>);
+pub(crate) struct Sketches(Vec<u64>);
 
 impl Sketches {
     /// Whether the `len` items of the array at `start` surely differ. The reader has been through them.

@@ -1,9 +1,7 @@
-//! The fast reader: valid tokens on the tape, through tables that know them.
+//! The loop that nearly all input goes through.
 //!
-//! It is one loop, which goes down through opening brackets to a scalar, and then up through closing
-//! brackets to the next value. It looks inside a string or number only where a test does, and each
-//! token is either taken whole or left untouched. All of it is inlined into one function, so that its
-//! state stays in registers and it is compiled for the scanner's instruction set.
+//! It looks inside a string or number only where a test does, and each token is either taken whole or
+//! left untouched. Its time goes by the number of instructions more than by anything else.
 
 use std::convert::Infallible;
 use std::hint::cold_path;
@@ -12,45 +10,28 @@ use roca_json_model::matchers::Scalar;
 use roca_json_model::syntax::{Container, Expect};
 use roca_json_model::token;
 
-use super::Run;
-use super::fingerprints::Fingerprints;
 use super::sketch::Sketches;
-use super::stack::{BORROWED, LEVELS, Stack};
+use super::stack::{LEVELS, Stack};
 use super::tokens::{Mark, Tokens, starts_number};
-use crate::scan::{Job, Lanes, MAX_WINDOW, Window, Words};
+use crate::run::fingerprints::Fingerprints;
+use crate::scan::{Lanes, MAX_WINDOW, Words};
 use crate::table::{ASK, Choice, Id, Kind, Row, STAY, Slot, Table, Tag, mark};
 
 /// How many marks after the comma a member's value starts.
 const MEMBER: Mark = 4;
 
-/// Where the fast reader stopped.
-pub(super) struct Pause {
+/// `PRINTED` says whether the values get fingerprints; others pay nothing for that.
+pub(super) struct Reader<'a, 's, L, const PRINTED: bool> {
+    pub(super) tokens: Tokens<'a, L>,
     pub(super) next: Mark,
-    /// Whether it met the end of the tape, and not something that it cannot read.
-    pub(super) is_at_end: bool,
-}
-
-/// Reading a tape from one mark on. `PRINTED` says whether the values get fingerprints; others pay
-/// nothing for that.
-struct Reading<'a, const PRINTED: bool> {
-    run: &'a mut Run,
-    window: &'a Window,
-    /// The window's offset in the input.
-    start: u64,
-    next: Mark,
-}
-
-struct Reader<'a, 's, L, const PRINTED: bool> {
-    tokens: Tokens<'a, L>,
-    next: Mark,
-    table: &'a Table,
-    stack: &'s mut Stack<'a>,
+    pub(super) table: &'a Table,
+    pub(super) stack: &'s mut Stack<'a>,
     /// The innermost level of the stack, and its row.
-    level: usize,
-    row: &'a Row,
-    sketches: &'a mut Sketches,
-    fingerprints: &'a mut Fingerprints,
-    max_fingerprints: usize,
+    pub(super) level: usize,
+    pub(super) row: &'a Row,
+    pub(super) sketches: &'a mut Sketches,
+    pub(super) fingerprints: &'a mut Fingerprints,
+    pub(super) max_fingerprints: usize,
 }
 
 /// What has just been read.
@@ -64,71 +45,11 @@ enum Read {
 /// The reader goes on, or it stops before a token where this is expected.
 type Step<T> = Result<T, Expect>;
 
-impl Run {
-    /// Reads the tape of the `window` at offset `start`, from mark `next` on.
-    pub(super) fn read_fast(&mut self, window: &Window, start: u64, next: Mark) -> Pause {
-        let scanner = self.scanner;
-        if self.fingerprints.is_active() {
-            scanner.perform(Reading::<true> { run: self, window, start, next })
-        } else {
-            scanner.perform(Reading::<false> { run: self, window, start, next })
-        }
-    }
-}
-
-impl<const PRINTED: bool> Job for Reading<'_, PRINTED> {
-    type Output = Pause;
-
-    #[inline(always)]
-    fn run(self, lanes: impl Lanes) -> Pause {
-        let Self { run, window, start, next } = self;
-        let tokens = Tokens { window, marks: &run.tape.marks, lanes };
-        run.outer.push(run.top);
-        let base = run.outer.len().saturating_sub(BORROWED);
-        let (mut stack, level) = (
-            Stack::borrow(&run.table, &run.outer[base..], run.limits.depth.saturating_sub(base)),
-            run.outer.len() - base - 1,
-        );
-        let mut reader = Reader::<_, PRINTED> {
-            tokens,
-            next,
-            table: &run.table,
-            row: stack.rows[level],
-            stack: &mut stack,
-            level: level % LEVELS,
-            sketches: &mut run.sketches,
-            fingerprints: &mut run.fingerprints,
-            max_fingerprints: run.limits.fingerprints,
-        };
-        let Err(mut expect) = reader.read(run.expect);
-        let Reader { mut next, mut level, row, .. } = reader;
-        stack.rows[level] = row;
-
-        // No token that stops it for another reason is this close to the end.
-        let is_at_end = usize::from(next) + 4 > run.tape.end;
-        // An array whose items must differ is read whole, or else again with fingerprints.
-        if !PRINTED && let Some(unique) = stack.rows[..=level].iter().position(|row| row.is_unique) {
-            (next, level, expect) = (stack.starts[unique], unique - 1, Expect::Value);
-        }
-        if let Some(container) = stack.rows[level].config.layout.container
-            && expect == Expect::next_in(container)
-            && stack.lens[level] == 0
-        {
-            expect = Expect::first_in(container);
-        }
-        stack.give_back(level + 1, &mut run.outer, base, move |mark| {
-            start + u64::from(tokens.position(mark, 0))
-        });
-        (run.top, run.expect) = (run.outer.pop().unwrap_or(run.top), expect);
-        Pause { next, is_at_end }
-    }
-}
-
 /// Where a member or item is due, `next` is the bracket or separator before it. Its value is `AT` marks
 /// after that, and being a constant, that costs no addition.
 impl<'a, L: Lanes, const PRINTED: bool> Reader<'a, '_, L, PRINTED> {
     #[inline(always)]
-    fn read(&mut self, expect: Expect) -> Step<Infallible> {
+    pub(super) fn read(&mut self, expect: Expect) -> Step<Infallible> {
         match expect {
             Expect::Colon => return Err(expect),
             Expect::Value if self.row.closer == b'}' => {

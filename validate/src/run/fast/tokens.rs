@@ -6,7 +6,7 @@ use crate::scan::{Lanes, Marks, WIDTH, Window, Words, byte_set, ends_word};
 use crate::table::{Kind, Text};
 
 /// The number of a mark on the tape. Being a `u16`, it needs no bounds check, nor does a position.
-pub(super) type Mark = u16;
+pub(crate) type Mark = u16;
 
 /// A window and its tape. A method that takes a `mark` and `ahead` looks that many marks after it.
 #[derive(Clone, Copy)]

@@ -3,8 +3,8 @@
 //! Each field of a frame is an array here, so that the depth alone addresses it. Rows and slots are
 //! references, and offsets are marks. Only when the reader stops does it pay to turn them back.
 
-use super::Frame;
 use super::tokens::Mark;
+use crate::run::Frame;
 use crate::table::{Row, Slot, Table};
 
 /// How many frames it holds. A bracket beyond them is left to the careful reader.
