@@ -190,6 +190,16 @@ fn a_closed_pipe_ends_the_run_quietly() {
     assert!(feeder.join().unwrap().is_err(), "the command read on with nobody listening");
 }
 
+#[test]
+fn fail_fast_does_not_wait_for_a_live_log_s_next_line() {
+    let sandbox = Sandbox::with_schema(INTEGERS);
+    let mut child = sandbox.command("check schema.json --lines --fail-fast --threads 3").spawn().unwrap();
+    // It stays open, and is silent after the mistake.
+    let mut stdin = child.stdin.take().unwrap();
+    stdin.write_all(format!("{}[null]\n", "[1]\n".repeat(100_000)).as_bytes()).unwrap();
+    Run::from(child.wait_with_output().unwrap()).exits(1);
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn a_report_that_cannot_be_written_is_a_failure() {

@@ -104,6 +104,17 @@ fn a_file_that_changes_size_is_read_to_its_new_end_or_refused() {
     assert!(matches!(&shrunk, Err(Error::Io(error)) if error.to_string().contains("shrank")), "{shrunk:?}");
 }
 
+#[test]
+fn a_large_chunk_s_violations_are_reported_as_they_are_found() {
+    let validator = Validator::new(learn_text("false", &LearnOptions::default()).unwrap());
+    let (line, mut options) = (format!("\"{}\"\n", "a".repeat(1021)), Options::default());
+    (options.lines, options.threads) = (true, 2);
+    let mut file = tempfile::tempfile().unwrap();
+    file.write_all(line.repeat(16 << 10).as_bytes()).and_then(|()| file.rewind()).unwrap();
+    let summary = validator.validate_file(&file, &options, |_| ControlFlow::Break(())).unwrap();
+    assert!(summary.invalid <= 512, "{summary:?}");
+}
+
 fn other_ways(pair: &Pair, input: &[u8], mut options: Options, random: &mut Rng) -> Vec<(String, Report)> {
     let mut file = tempfile::tempfile().unwrap();
     file.write_all(input).unwrap();

@@ -11,7 +11,7 @@ use roca_json_model::matchers::{Matchers, Patterns};
 
 use crate::parallel::{self, Source};
 use crate::run::Run;
-use crate::stream::{Checker, History};
+use crate::stream::{Checker, History, Sink};
 use crate::{Error, Limits, Options, Report, Summary, Violation};
 
 /// Validates documents against one model.
@@ -117,7 +117,7 @@ impl Validator {
         &self,
         source: Source<'_>,
         options: &Options,
-        report: &mut parallel::Sink<'_>,
+        report: &mut Sink<'_>,
     ) -> Result<Summary, Error> {
         let mut checker = self.checker(options);
         let summary = parallel::validate(self, &mut checker, source, options, report);

@@ -10,12 +10,11 @@ mod team;
 mod threads;
 
 use std::io;
-use std::ops::ControlFlow;
 use std::time::Duration;
 
 use crate::run::{Boundary, Run};
-use crate::stream::Checker;
-use crate::{Error, Options, Summary, Validator, Violation};
+use crate::stream::{Checker, Sink};
+use crate::{Error, Options, Summary, Validator};
 pub(crate) use scout::Scouted;
 use source::Chunk;
 pub(crate) use source::Source;
@@ -28,9 +27,6 @@ const WORTH_THREADS: u64 = 1 << 20;
 const MAX_THREADS: usize = 256;
 /// How many containers are remembered as places where the bulk has lain.
 const GUESSES: usize = 4;
-
-/// Takes the violations, in order.
-pub(crate) type Sink<'a> = dyn FnMut(Violation) -> ControlFlow<()> + Send + 'a;
 
 /// The checker, with what it reports to.
 struct Merge<'a, 's> {
@@ -89,8 +85,9 @@ impl Merge<'_, '_> {
     /// Goes through a chunk, with the tables of the worker's `run`, and gives how many bytes scouts spared it.
     fn take(&mut self, chunk: &mut Chunk<'_>, scouted: Vec<Scouted>, run: &mut Run) -> u64 {
         let (start, read_at) = (processor_time(), |offset, buffer: &mut [u8]| chunk.read_at(offset, buffer));
-        let merged =
-            self.checker.with_tables_of(run, |checker| checker.merge(scouted, chunk.range.end, &read_at));
+        let merged = self
+            .checker
+            .with_tables_of(run, |checker| checker.merge(scouted, chunk.range.end, &read_at, self.sink));
         self.guess(chunk.range.start);
         let joined = *merged.as_ref().unwrap_or(&0);
         self.ending = merged.err().map(Ending::Failure).or(chunk.ending.take());
@@ -111,7 +108,8 @@ impl Merge<'_, '_> {
     }
 
     fn report(&mut self) {
-        if self.checker.take_violations().try_for_each(&mut *self.sink).is_break() || self.checker.is_done() {
+        self.checker.report(self.sink);
+        if self.checker.is_done() {
             self.ending = Some(Ending::Early);
         }
     }

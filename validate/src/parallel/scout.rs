@@ -24,6 +24,9 @@ const WORTH_KEEPING: u64 = 2 << 10;
 const TRY_COST: u64 = 2 << 10;
 const MAX_EFFORT: u64 = 3;
 
+/// Past this many fingerprints for the merge, a scout reads no more of a file's chunk.
+const MAX_FINGERPRINTS: usize = 1 << 16;
+
 /// A stretch, with the part of it that the merge need not even read.
 pub(crate) struct Scouted {
     pub(crate) stretch: Stretch,
@@ -67,9 +70,7 @@ impl<'a> Scout<'a> {
                 .chain([&free])
             {
                 let (before, stop) = self.attempt(guess, start);
-                if container.is_some() {
-                    effort = effort.saturating_sub(TRY_COST + self.run.offset() - start);
-                }
+                effort = effort.saturating_sub(TRY_COST + self.run.offset() - start);
                 from = match stop {
                     Stop::Starved => self.end,
                     // Most likely the comma was in a string, and what was taken for strings hid the real ones.
@@ -116,7 +117,8 @@ impl<'a> Scout<'a> {
         self.run.start_at(boundary, start);
         loop {
             let stop = self.run.advance(&self.history.input(End::Open));
-            if !matches!(stop, Stop::Starved) || self.history.limit() == self.end {
+            let is_full = self.run.fingerprints_to_hand_over() > MAX_FINGERPRINTS;
+            if !matches!(stop, Stop::Starved) || self.history.limit() == self.end || is_full {
                 return (before, stop);
             }
             if !self.history.has_room(PIECE) {

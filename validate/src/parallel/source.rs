@@ -27,6 +27,8 @@ struct Head<'a> {
     offset: u64,
     /// The rest of an input that is not stored, until it has ended.
     reader: Option<&'a mut (dyn Read + Send)>,
+    /// Whether the last chunk ended where the stream paused.
+    has_paused: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -77,7 +79,7 @@ impl<'a> Source<'a> {
     }
 
     fn new(stored: Option<Stored<'a>>, reader: Option<&'a mut (dyn Read + Send)>) -> Self {
-        Self { stored, head: Mutex::new(Head { offset: 0, reader }) }
+        Self { stored, head: Mutex::new(Head { offset: 0, reader, has_paused: false }) }
     }
 
     /// How many bytes there are, if that is known.
@@ -100,18 +102,23 @@ impl<'a> Source<'a> {
         Ok(read > 0)
     }
 
-    /// The next chunk for one of `threads`, unless none is left. A stream's is read into a `buffer`.
-    /// `missed` is the offset up to which scouts last failed, if they have.
+    /// The next chunk for one of `threads`, unless none is left. `missed` is the offset up to which
+    /// scouts last failed, if they have.
+    ///
+    /// A stream's chunk is read into a `buffer`. After a pause the next read may block for good, so that is
+    /// then told an offset, and has to wait until the merge has come there and still wants more.
     pub(super) fn take(
         &self,
         threads: usize,
         missed: Option<u64>,
         framing: Framing,
-        buffer: impl FnOnce() -> History,
+        buffer: impl FnOnce(u64) -> Option<History>,
     ) -> Option<Chunk<'a>> {
         let mut head = self.head.lock().unwrap_or_else(PoisonError::into_inner);
         let Some(stored) = self.stored else {
-            return head.reader.is_some().then(|| head.hold(buffer(), framing));
+            head.reader.as_ref()?;
+            let buffer = buffer(if head.has_paused { head.offset } else { 0 })?;
+            return Some(head.hold(buffer, framing));
         };
         // When the bulk moves, a chunk for each thread is scouted in vain. So chunks grow only as the
         // guesses hold. They also end small, so that the threads finish together.
@@ -143,6 +150,7 @@ impl Head<'_> {
             }
         }
         history.accept(len);
+        self.has_paused = len < STREAM_CHUNK;
         self.reader.take_if(|_| ending.is_some());
         self.offset = history.limit();
         Chunk { range: history.start()..history.limit(), bytes: Bytes::Held(history), ending }

@@ -1,7 +1,7 @@
 //! The workers, and the queue in which their chunks wait for the merge.
 //!
 //! No thread is set aside to merge. Whoever finishes a chunk merges all that are ready, unless another
-//! is at it, so none sleeps while there is input.
+//! is at it. So a worker sleeps only for input, or when the backlog is full.
 
 use std::collections::BTreeMap;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
@@ -23,7 +23,7 @@ const SCOUT_DEPTH: usize = 1024;
 struct Team<'t, 'i, 'a, 's> {
     source: &'t Source<'i>,
     queue: Mutex<Queue<'t, 'i, 'a, 's>>,
-    has_room: Condvar,
+    has_merged: Condvar,
     threads: usize,
     framing: Framing,
 }
@@ -63,12 +63,12 @@ pub(super) fn work(
         spare: Vec::new(),
         is_over: false,
     });
-    let team = Team { source, queue, has_room: Condvar::new(), threads, framing: options.framing() };
+    let team = Team { source, queue, has_merged: Condvar::new(), threads, framing: options.framing() };
     let work = |(mut run, mut history): (Run, History)| {
         // A panic in the caller's code must not leave the others waiting.
         let _dismiss = OnDrop(|| {
             team.queue().is_over |= std::thread::panicking();
-            team.has_room.notify_all();
+            team.has_merged.notify_all();
         });
         run.reset(team.framing, limits);
         while team.take_a_turn(&mut run, &mut history).is_some() {}
@@ -87,12 +87,13 @@ impl<'t, 'i, 'a, 's> Team<'t, 'i, 'a, 's> {
     /// Scouts one chunk, and merges whatever is then ready unless another worker is at it.
     fn take_a_turn(&self, run: &mut Run, history: &mut History) -> Option<()> {
         let missed = {
-            let waiting = self.has_room.wait_while(self.queue(), |queue| queue.room == 0 && !queue.is_over);
-            let mut queue = waiting.ok().filter(|queue| !queue.is_over)?;
+            let mut queue = self.wait_until(|queue| queue.room > 0)?;
             queue.room -= 1;
             queue.missed
         };
-        let spare = || self.queue().spare.pop().unwrap_or_else(History::new);
+        let spare = |merged: u64| {
+            Some(self.wait_until(|queue| queue.next >= merged)?.spare.pop().unwrap_or_else(History::new))
+        };
         let Some(mut chunk) = self.source.take(self.threads, missed, self.framing, spare) else {
             self.queue().room += 1;
             return None;
@@ -122,11 +123,18 @@ impl<'t, 'i, 'a, 's> Team<'t, 'i, 'a, 's> {
             queue.is_over |= merge.ending.is_some();
             queue.merge = Some(merge);
             queue.room += 1;
-            if queue.room == 1 {
-                self.has_room.notify_all();
-            }
+            self.has_merged.notify_all();
         }
         Some(())
+    }
+
+    /// The queue once it `is_ready`, unless the work is over by then.
+    fn wait_until(
+        &self,
+        is_ready: impl Fn(&Queue<'_, '_, '_, '_>) -> bool,
+    ) -> Option<MutexGuard<'_, Queue<'t, 'i, 'a, 's>>> {
+        let waiting = self.has_merged.wait_while(self.queue(), |queue| !is_ready(queue) && !queue.is_over);
+        waiting.ok().filter(|queue| !queue.is_over)
     }
 
     fn queue(&self) -> MutexGuard<'_, Queue<'t, 'i, 'a, 's>> {

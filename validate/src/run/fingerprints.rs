@@ -82,7 +82,11 @@ impl Fingerprints {
 
     /// The most that joining this to another run can add to that run's count.
     pub(super) fn peak(&self) -> usize {
-        self.peak + self.shared.as_ref().map_or(0, Vec::len)
+        self.peak + self.shared()
+    }
+
+    pub(super) fn shared(&self) -> usize {
+        self.shared.as_ref().map_or(0, Vec::len)
     }
 
     /// The position of the first item of the innermost array that repeats an earlier one.

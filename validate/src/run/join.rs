@@ -88,6 +88,11 @@ impl Run {
         self.frame(0).len > SCOUT_LEN
     }
 
+    /// How many fingerprints a scout holds of the values in the container where it started.
+    pub(crate) fn fingerprints_to_hand_over(&self) -> usize {
+        self.fingerprints.shared()
+    }
+
     /// Takes a scout's work, unless it stands in the middle of a token.
     pub(crate) fn take_stretch(&mut self, boundary: &Boundary) -> Option<Stretch> {
         self.skipping.is_none().then(|| Stretch {

@@ -5,6 +5,7 @@ mod faults;
 mod history;
 
 use std::io;
+use std::ops::ControlFlow;
 
 use roca_json_model::token::End;
 
@@ -23,6 +24,9 @@ const PATIENCE: u64 = 1 << 10;
 /// Up to this depth a checker borrows tables.
 const SHALLOW: usize = 64;
 
+/// Takes the violations, in order.
+pub(crate) type Sink<'a> = dyn FnMut(Violation) -> ControlFlow<()> + Send + 'a;
+
 /// Fills a buffer with the input from an offset on.
 pub(crate) type ReadAt<'a> = dyn Fn(u64, &mut [u8]) -> io::Result<()> + 'a;
 
@@ -33,6 +37,8 @@ pub(crate) struct Checker {
     lines: bool,
     /// Whether the run has stopped for good.
     is_halted: bool,
+    /// Whether a sink has asked for no more.
+    is_dismissed: bool,
     /// The run waits until the input reaches this offset.
     wake_at: u64,
     value_limit: u64,
@@ -49,6 +55,7 @@ impl Checker {
             faults: Faults::new(options),
             lines: options.lines,
             is_halted: false,
+            is_dismissed: false,
             wake_at: 0,
             value_limit,
         }
@@ -60,7 +67,7 @@ impl Checker {
 
     /// Whether no more input can change what is reported.
     pub(crate) fn is_done(&self) -> bool {
-        self.faults.is_done() || (self.is_halted && self.faults.is_settled())
+        self.is_dismissed || self.faults.is_done() || (self.is_halted && self.faults.is_settled())
     }
 
     /// How many bytes it has been given.
@@ -70,6 +77,11 @@ impl Checker {
 
     pub(crate) fn take_violations(&mut self) -> impl Iterator<Item = Violation> {
         self.faults.take_violations()
+    }
+
+    /// Hands the violations that are certain to `sink`.
+    pub(crate) fn report(&mut self, sink: &mut Sink<'_>) {
+        self.is_dismissed = self.is_dismissed || self.faults.take_violations().try_for_each(sink).is_break();
     }
 
     /// The counts so far, or the reason that there is no verdict.
@@ -139,13 +151,19 @@ impl Checker {
 
     /// Goes on to the offset `end`, taking over the scout's stretches that hold and running the rest itself.
     /// Gives how many bytes it took over.
-    pub(crate) fn merge(&mut self, scouted: Vec<Scouted>, end: u64, read_at: &ReadAt<'_>) -> io::Result<u64> {
+    pub(crate) fn merge(
+        &mut self,
+        scouted: Vec<Scouted>,
+        end: u64,
+        read_at: &ReadAt<'_>,
+        sink: &mut Sink<'_>,
+    ) -> io::Result<u64> {
         let mut joined = 0;
         for Scouted { stretch, unneeded } in scouted {
             if stretch.start < self.position() {
                 continue;
             }
-            self.run_until(stretch.start, read_at)?;
+            self.run_until(stretch.start, read_at, sink)?;
             if self.run.offset() < stretch.start && self.position() - self.run.offset() <= SMALL as u64 {
                 self.advance(End::Open);
             }
@@ -165,15 +183,16 @@ impl Checker {
                 self.history.read_until(end, read_at)?;
             }
         }
-        self.run_until(end, read_at).map(|()| joined)
+        self.run_until(end, read_at, sink).map(|()| joined)
     }
 
-    fn run_until(&mut self, end: u64, read_at: &ReadAt<'_>) -> io::Result<()> {
+    fn run_until(&mut self, end: u64, read_at: &ReadAt<'_>, sink: &mut Sink<'_>) -> io::Result<()> {
         while let offset = self.position()
             && offset < end
             && !self.is_done()
         {
             self.read_with(end - offset, |buffer| read_at(offset, buffer).map(|()| buffer.len()))?;
+            self.report(sink);
         }
         Ok(())
     }

@@ -32,7 +32,8 @@ pub(crate) type Id = u32;
 pub(crate) const STAY: Id = 0;
 /// Not known yet, or not to be had from a table.
 pub(crate) const ASK: Id = Id::MAX;
-/// Added to a slot whose key asks more of the frame than its mark.
+/// Added to an id to keep the fast reader from it: a slot whose key asks more of the frame than its mark,
+/// or the row inside a delegated container.
 const CAREFUL: Id = 1 << 31;
 
 /// The bits of a frame's set.

@@ -11,7 +11,7 @@ pub(crate) struct Text<'a> {
     len: usize,
 }
 
-/// A hash of a string's length, its first eight bytes and its last one.
+/// A hash of a string's length, its first eight bytes and one more: the last, of up to 255.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub(super) struct Digest(u64);
 

@@ -54,6 +54,7 @@ impl<const PRINTED: bool> Job for Reading<'_, PRINTED> {
     fn run(self, lanes: impl Lanes) -> Pause {
         let Self { run, window, start, next } = self;
         let tokens = Tokens { window, marks: &run.tape.marks, lanes };
+        run.sketches.start_at(next);
         run.outer.push(run.top);
         let base = run.outer.len().saturating_sub(BORROWED);
         let mut stack = Stack::borrow(&run.table, &run.outer[base..], run.limits.depth.saturating_sub(base));

@@ -203,7 +203,10 @@ impl<'a, L: Lanes, const PRINTED: bool> Reader<'a, '_, L, PRINTED> {
     /// A container in `slot` of which nothing is asked, if it ends on this tape.
     #[inline(always)]
     fn pass_over<const AT: Mark>(&mut self, slot: &Slot, inner: &Row) -> Option<Read> {
+        // A failure costs as much as the container is long, and so might one for each container in it.
+        self.stack.failures_left = self.stack.failures_left.checked_sub(1)?;
         let end = self.tokens.after_container(self.next + AT, self.stack.deepest - self.level)?;
+        self.stack.failures_left += 1;
         let after = self.table.known_return(slot, self.table.known_outcome(inner, 0, 0)?)?;
         self.end_value(after, end)
     }
@@ -219,9 +222,8 @@ impl<'a, L: Lanes, const PRINTED: bool> Reader<'a, '_, L, PRINTED> {
             cold_path();
             // An array that could reach the limit has to count towards it, wherever the window ends.
             (self.max_fingerprints >= MAX_WINDOW).then_some(())?;
-            (len < 2
-                || self.sketches.tell_apart(self.tokens.with_words(), self.stack.starts[self.level], len))
-            .then_some(())?;
+            let marks = self.stack.starts[self.level]..self.next;
+            (len < 2 || self.sketches.tell_apart(self.tokens.with_words(), marks, len)).then_some(())?;
         }
         let outcome = self.table.known_outcome(self.row, marks, len)?;
         let after = self.table.known_return(self.stack.slots[outer], outcome)?;

@@ -4,6 +4,8 @@
 //! equal sketches, and distinct sketches prove distinct items. Equal sketches prove nothing: then the
 //! array is read again with `fingerprints`.
 
+use std::ops::Range;
+
 use roca_json_model::decimal::Decimal;
 use roca_json_model::token;
 
@@ -14,29 +16,45 @@ use crate::table::{Kind, first_bytes, small_integer};
 /// Up to this many sketches are looked for among the earlier ones; more are sorted.
 const FEW: u64 = 32;
 
-/// Scratch space: the sketches of one array's items.
+/// How many times over the tape may be sketched, as it is where such arrays nest.
+const ROUNDS: usize = 3;
+
 #[derive(Default)]
-pub(crate) struct Sketches(Vec<u64>);
+pub(crate) struct Sketches {
+    /// Those of one array's items.
+    items: Vec<u64>,
+    /// The mark at which the reader started, and how many have been sketched since.
+    first: Mark,
+    spent: usize,
+}
 
 impl Sketches {
-    /// Whether the `len` items of the array at `start` surely differ. The reader has been through them.
+    pub(super) fn start_at(&mut self, first: Mark) {
+        (self.first, self.spent) = (first, 0);
+    }
+
+    /// Whether the `len` items of the array at `marks` surely differ. The reader has been through them.
     #[inline(never)]
-    pub(super) fn tell_apart(&mut self, tokens: Tokens<'_, Words>, start: Mark, len: u64) -> bool {
-        self.0.clear();
+    pub(super) fn tell_apart(&mut self, tokens: Tokens<'_, Words>, marks: Range<Mark>, len: u64) -> bool {
+        self.spent += marks.len();
+        if self.spent > ROUNDS * usize::from(marks.end - self.first) {
+            return false;
+        }
+        self.items.clear();
         // A bit for the top of each sketch so far, which spares most of them the search.
-        let (mut seen, mut next) = (0_u64, start);
+        let (mut seen, mut next) = (0_u64, marks.start);
         for _ in 0..len {
             let Some((sketch, end)) = of_item(tokens, next + 1) else { return false };
             let bit = 1 << (sketch >> 58);
-            if seen & bit != 0 && len <= FEW && self.0.contains(&sketch) {
+            if seen & bit != 0 && len <= FEW && self.items.contains(&sketch) {
                 return false;
             }
-            self.0.push(sketch);
+            self.items.push(sketch);
             (seen, next) = (seen | bit, end);
         }
         len <= FEW || {
-            self.0.sort_unstable();
-            self.0.windows(2).all(|pair| pair[0] != pair[1])
+            self.items.sort_unstable();
+            self.items.windows(2).all(|pair| pair[0] != pair[1])
         }
     }
 }

@@ -25,6 +25,8 @@ pub(super) struct Stack<'a> {
     pub(super) starts: [Mark; LEVELS],
     /// The deepest level that may be used.
     pub(super) deepest: usize,
+    /// How often passing over a container may still fail.
+    pub(super) failures_left: u8,
 }
 
 impl<'a> Stack<'a> {
@@ -38,6 +40,7 @@ impl<'a> Stack<'a> {
             keys: [EARLIER; LEVELS],
             starts: [EARLIER; LEVELS],
             deepest: deepest.min(LEVELS - 1),
+            failures_left: 2,
         };
         for (level, frame) in (0..BORROWED).zip(frames) {
             stack.rows[level] = &table.rows[frame.row as usize];
