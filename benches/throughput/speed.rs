@@ -110,13 +110,15 @@ pub fn describe(rows: &[Row], peers: &[Peer], report: &mut Report) {
 
     report.heading("Ratios");
     report.paragraph(
-        "How many times as fast roca-json is as each peer, with one thread and from a file; then two threads \
-         against one, and the same for two separate one-thread processes, which is the most that the machine gives. \
+        "How many times as fast roca-json is as each peer, with one thread and from a file, and for the main \
+         peer also by the shortest run of each; then two threads against one, and the same for two separate one-thread processes, which is the most that the machine gives. \
          The last two columns are the time from a pipe over the slower of `cat FILE | cat` and the \
          one-thread run on the file, so there lower is better.",
     );
     let against = |peer: Peer| column(peer.title(), move |row| row.times_as_fast(&row.file[0], peer));
     let mut ratios: Vec<Column> = peers.iter().copied().map(against).collect();
+    let by_shortest = |row: &Row| Some(row.peer(Peer::Jsonschema)?.least_seconds / row.file[0].least_seconds);
+    ratios.push(column("jsonschema, shortest runs", by_shortest));
     ratios.push(column("2 threads / 1", |row| Some(row.scaling())));
     ratios.push(column("2 processes / 1", |row| Some(row.ceiling())));
     ratios.push(column("pipe cost, 1", |row| Some(row.pipe_cost(1))));

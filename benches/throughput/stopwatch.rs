@@ -29,6 +29,8 @@ pub struct Job {
 #[derive(Clone)]
 pub struct Run {
     pub seconds: f64,
+    /// Where this stands for several runs, the time of the shortest.
+    pub least_seconds: f64,
     pub peak_megabytes: f64,
     /// The exit status, or 128 plus the signal, as in a shell.
     pub status: i32,
@@ -89,7 +91,8 @@ impl Job {
             return Err(format!("cannot run {}: {complaint}", self.words[0].display()).into());
         };
         let peak_megabytes = peak_bytes.parse::<f64>()? / 1e6;
-        Ok(Run { seconds: seconds.parse()?, peak_megabytes, status: status.parse()?, complaint })
+        let seconds = seconds.parse()?;
+        Ok(Run { seconds, least_seconds: seconds, peak_megabytes, status: status.parse()?, complaint })
     }
 }
 
@@ -118,6 +121,7 @@ pub fn race(jobs: &[Job], repetitions: u32) -> Result<Vec<Run>> {
     }
     let summary = |runs: Vec<Run>| Run {
         seconds: median(runs.iter().map(|run| run.seconds).collect()),
+        least_seconds: runs.iter().map(|run| run.seconds).fold(f64::INFINITY, f64::min),
         peak_megabytes: runs.iter().map(|run| run.peak_megabytes).fold(0.0, f64::max),
         ..runs[runs.len() - 1].clone()
     };
