@@ -20,8 +20,8 @@ impl Report {
             Self { markdown: String::new(), goals: Table::new(["figure", "measured", "goal", "met"]) };
         report.paragraph(&format!(
             "Whole processes on {}, with `format` ignored. Times are the median of {repetitions} interleaved \
-             runs, and memory is the largest peak resident size. A run of which a virtual machine's host took over 5% \
-             (`steal` in /proc/stat) is made again, for up to a second, whoever's it is. 1 MB is 10⁶ bytes.",
+             runs, or of as many as it takes to fill 4 s, and memory is the largest peak resident size. A run of which a virtual machine's host took over 5% \
+             (`steal` in /proc/stat) is made again, for up to 0.4 s, whoever's it is. 1 MB is 10⁶ bytes.",
             machine()
         ));
         report

@@ -17,7 +17,9 @@ const SERVE: &str = "--stopwatch";
 
 /// The share of a run's time that the host may take, and how long to try for a run within that.
 const TOLERATED_THEFT: f64 = 0.05;
-const PATIENCE: Duration = Duration::from_secs(1);
+const PATIENCE: Duration = Duration::from_millis(400);
+/// A job whose runs have taken this long together has no more of them.
+const ENOUGH_SECONDS: f64 = 4.0;
 
 /// A command line, and the file that `cat` pipes into it, if any.
 pub struct Job {
@@ -114,7 +116,8 @@ pub fn race(jobs: &[Job], repetitions: u32) -> Result<Vec<Run>> {
     let mut all = vec![Vec::<Run>::new(); jobs.len()];
     for _ in 0..repetitions {
         for (job, runs) in jobs.iter().zip(&mut all) {
-            if runs.last().is_none_or(|last| last.status == 0) {
+            let spent: f64 = runs.iter().map(|run| run.seconds).sum();
+            if spent < ENOUGH_SECONDS && runs.last().is_none_or(|last| last.status == 0) {
                 runs.push(job.run_undisturbed()?);
             }
         }
