@@ -23,8 +23,7 @@ pub fn measure(
         eprintln!("growth: {}", small.name);
         let scratch = source.scratch()?;
         let large = source.document(&small.name, FACTOR * megabytes, &scratch)?;
-        // Otherwise the kernel would be writing the new file out while the runs are timed.
-        std::fs::File::open(&large.input)?.sync_all()?;
+        large.warm()?;
         small.warm()?;
         contenders.learn(&small.name, &small.schema)?;
         let runs = race(&[contenders.on_pipe(small), contenders.on_pipe(&large)], repetitions)?;

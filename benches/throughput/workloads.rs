@@ -32,10 +32,7 @@ impl Workload {
     /// Writes the synthetic workload `name` into `out`.
     pub fn synthetic(name: &str, megabytes: u64, out: &Path) -> Result<Self> {
         synthetic::write(name, out, megabytes)?;
-        let workload = Self::open(&out.join(name))?;
-        // Otherwise the kernel would be writing the new file out while the runs are timed.
-        fs::File::open(&workload.input)?.sync_all()?;
-        Ok(workload)
+        Self::open(&out.join(name))
     }
 
     pub fn is_records(&self) -> bool {
@@ -46,9 +43,11 @@ impl Workload {
         if self.is_records() { "records" } else { "documents" }
     }
 
-    /// Reads the input once, so that no contender is the one to wait for the disk.
+    /// Writes the input out and reads it once, so that no contender is the one to wait for the disk.
     pub fn warm(&self) -> Result<()> {
-        std::io::copy(&mut fs::File::open(&self.input)?, &mut std::io::sink())?;
+        let mut file = fs::File::open(&self.input)?;
+        file.sync_all()?;
+        std::io::copy(&mut file, &mut std::io::sink())?;
         Ok(())
     }
 }
