@@ -1,4 +1,4 @@
-//! From a name in the input to its answer in one look: a multiplication, and one wide comparison.
+//! From a name in the input to its answer in one look: a hash, and one wide comparison.
 //!
 //! All rows and slots share this one small table. It holds only names that the schema spells out, as
 //! keys or in an `enum`, and only those that the input uses. Whatever it lacks, a [`Choice`] knows.
