@@ -66,7 +66,7 @@ pub mod cli;
 pub use roca_json_learn::{
     Error as LearnError, Options as LearnOptions, Schema, learn, learn_file, learn_text,
 };
-pub use roca_json_model::{Delegation, Draft, Formats, Model, ModelError};
+pub use roca_json_model::{Delegation, Draft, Formats, Model, ModelError, Remedy, Setting, Usage};
 pub use roca_json_validate::{
     Error, Excerpt, Kind, Limit, Limits, Options, Report, Stream, Summary, Validator, Violation,
 };

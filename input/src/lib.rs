@@ -17,11 +17,10 @@
 //! # Ok::<(), roca_json_input::Error>(())
 //! ```
 
-#[doc(hidden)]
-pub mod cli;
 mod comments;
 mod error;
 mod filter;
+mod folder;
 mod position;
 mod syntax;
 mod text;
@@ -29,6 +28,8 @@ mod utf16;
 mod yaml;
 
 pub use error::Error;
+#[doc(hidden)]
+pub use folder::files_in;
 pub use position::Position;
 pub use syntax::Syntax;
 pub use text::Text;

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
-use roca_json_input::cli::plain;
+use roca_json_cli::plain;
 use roca_json_input::{Error, Syntax, Text};
 use roca_json_model::ModelError;
 

@@ -9,7 +9,7 @@ use pyo3::buffer::PyBuffer;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use roca_json::{Options, Validator};
-use roca_json_input::cli::escape::Json;
+use roca_json_cli::escape::Json;
 use roca_json_validate::cli::Finding;
 
 use crate::errors::{self, InputError};

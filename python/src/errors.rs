@@ -6,7 +6,7 @@ use std::path::Path;
 use pyo3::create_exception;
 use pyo3::exceptions::{PyException, PyOSError};
 use pyo3::prelude::*;
-use roca_json_input::cli::plain;
+use roca_json_cli::plain;
 use roca_json_validate::cli::Stop;
 
 create_exception!(roca_json, Error, PyException, "The base of this package's exceptions.");

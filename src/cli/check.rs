@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::ValueHint;
-use roca_json_input::cli::Status;
+use roca_json_cli::Status;
 use roca_json_learn::cli::{Learner, SchemaFile};
 use roca_json_validate::cli::{Flags, validate};
 

@@ -9,7 +9,7 @@ use std::io::{self, Write};
 
 use clap::{CommandFactory, Parser};
 use clap_complete::Shell;
-use roca_json_input::cli::{Status, exit_status, unless_closed};
+use roca_json_cli::{Status, exit_status, unless_closed};
 use roca_json_learn::cli::Learn;
 use roca_json_validate::cli::Validate;
 

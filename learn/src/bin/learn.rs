@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use clap::Parser;
-use roca_json_input::cli::exit_status;
+use roca_json_cli::exit_status;
 use roca_json_learn::cli::Learn;
 
 /// Learn a schema and save it as a model

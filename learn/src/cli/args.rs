@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint};
-use roca_json_input::cli::{parse_size, plain};
+use roca_json_cli::{parse_size, plain};
 use roca_json_model::{Draft, Formats};
 
 use super::corpus;

@@ -3,7 +3,8 @@
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use roca_json_input::cli::{files_in, plain};
+use roca_json_cli::plain;
+use roca_json_input::files_in;
 use roca_json_input::{Error, Syntax, Text, Yaml};
 use roca_json_model::tree::Tree;
 

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 
 use clap::ValueHint;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use roca_json_input::cli::{Counted, Status, plain, same_file, tell};
+use roca_json_cli::{Counted, Status, plain, same_file, tell};
 use roca_json_model::{Model, ModelError};
 
 pub use args::SchemaFile;

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
-use roca_json_input::cli::escape::Terminal;
+use roca_json_cli::escape::Terminal;
 use roca_json_model::automaton::StateId;
 
 use super::{Shared, View, symbols};

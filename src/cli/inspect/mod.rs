@@ -5,7 +5,7 @@ mod json;
 mod symbols;
 mod text;
 
-use roca_json_input::cli::Status;
+use roca_json_cli::Status;
 use roca_json_model::alphabet::Unit;
 use roca_json_model::automaton::Automaton;
 use roca_json_model::graph::{Check, Graph, NodeId, RuleId};

@@ -2,8 +2,8 @@
 
 use std::io::{self, Write};
 
-use roca_json_input::cli::Counted;
-use roca_json_input::cli::escape::Terminal;
+use roca_json_cli::Counted;
+use roca_json_cli::escape::Terminal;
 
 use super::{Shared, View, symbols};
 

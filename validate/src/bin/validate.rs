@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use clap::Parser;
-use roca_json_input::cli::exit_status;
+use roca_json_cli::exit_status;
 use roca_json_validate::cli::Validate;
 
 /// Check documents against a learned model

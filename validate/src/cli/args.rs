@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum, ValueHint};
-use roca_json_input::cli::{parse_size, plain};
+use roca_json_cli::{parse_size, plain};
 use roca_json_model::{Model, ModelError};
 
 use super::Inputs;

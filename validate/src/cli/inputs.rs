@@ -7,8 +7,9 @@ use std::fs::{self, File};
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
+use roca_json_cli::{plain, same_file};
 use roca_json_input::Syntax;
-use roca_json_input::cli::{files_in, plain, same_file};
+use roca_json_input::files_in;
 
 /// The inputs of a run, in the order of the report. There is at least one.
 pub struct Inputs(pub(super) Vec<Input>);

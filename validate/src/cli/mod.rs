@@ -12,7 +12,7 @@ mod reading;
 mod report;
 mod schedule;
 
-use roca_json_input::cli::Status;
+use roca_json_cli::Status;
 use roca_json_model::Model;
 
 pub use args::{Flags, ModelFile};

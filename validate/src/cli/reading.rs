@@ -4,7 +4,7 @@
 
 use std::ops::ControlFlow;
 
-use roca_json_input::cli::plain;
+use roca_json_cli::plain;
 use roca_json_input::{self as input, Syntax, Text, Yaml};
 
 use super::finding::Finding;

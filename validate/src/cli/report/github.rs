@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use roca_json_input::cli::escape::{CommandData, CommandProperty};
+use roca_json_cli::escape::{CommandData, CommandProperty};
 
 use super::{Totals, Writer, sentence};
 use crate::cli::finding::Finding;

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use roca_json_input::cli::escape::Json;
+use roca_json_cli::escape::Json;
 
 use super::Writer;
 use crate::cli::finding::Finding;

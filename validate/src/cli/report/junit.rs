@@ -4,8 +4,8 @@
 
 use std::io::{self, Write};
 
-use roca_json_input::cli::Counted;
-use roca_json_input::cli::escape::{LineStart, Xml};
+use roca_json_cli::Counted;
+use roca_json_cli::escape::{LineStart, Xml};
 
 use super::{Totals, Writer, sentence};
 use crate::cli::finding::Finding;

@@ -12,7 +12,7 @@ use std::ops::ControlFlow;
 use std::path::Path;
 
 use percent_encoding::percent_decode_str;
-use roca_json_input::cli::{Counted, Status, tell, unless_closed};
+use roca_json_cli::{Counted, Status, tell, unless_closed};
 
 use super::Flags;
 use super::args::{Color, Output};

@@ -7,7 +7,7 @@ use std::io::{self, Write};
 use std::path::{MAIN_SEPARATOR, Path};
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
-use roca_json_input::cli::escape::Json;
+use roca_json_cli::escape::Json;
 
 use super::{Totals, Writer, sentence};
 use crate::cli::finding::Finding;

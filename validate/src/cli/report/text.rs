@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use console::Style;
-use roca_json_input::cli::escape::{LineStart, Terminal};
+use roca_json_cli::escape::{LineStart, Terminal};
 use unicode_width::UnicodeWidthStr;
 
 use super::{Totals, Writer, locations};

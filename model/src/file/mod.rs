@@ -12,6 +12,9 @@
 //! Only the program's encoding belongs to the version. The rest never changes, so any later release
 //! can open any model by learning its bundle again.
 
+pub mod bundle;
+mod integrity;
+
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::Path;
@@ -19,8 +22,8 @@ use std::path::Path;
 use bincode::config::{self, Config};
 use xxhash_rust::xxh3::xxh3_128_with_seed;
 
-use crate::bundle::Bundle;
-use crate::{Model, integrity};
+use crate::Model;
+use bundle::Bundle;
 
 const MAGIC: &[u8; 8] = b"ROCAJSON";
 const VERSION: u32 = 1;

@@ -160,6 +160,11 @@ pub fn unescape(mut raw: &[u8]) -> Cow<'_, [u8]> {
     Cow::Owned(text)
 }
 
+/// `text` as a JSON string, with its quotes.
+pub fn quote(text: &str) -> String {
+    serde_json::to_string(text).expect("every string has a JSON form")
+}
+
 /// How many characters the UTF-8 `text` holds.
 pub fn code_points(text: &[u8]) -> usize {
     bytecount::num_chars(text)

@@ -9,12 +9,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+pub use super::pattern::Patterns;
+use super::pattern::{Engine, Failure};
 use crate::Model;
 use crate::bundle::MAX_HEIGHT;
 use crate::decimal::Decimal;
 use crate::graph::{Check, Constant, FormatId, Graph, Keys, NodeId, PatternId};
-pub use crate::pattern::Patterns;
-use crate::pattern::{Engine, Failure};
 use crate::token::{self, Token};
 use crate::tree::Tree;
 

@@ -4,7 +4,7 @@
 /// of 1024.
 ///
 /// ```
-/// use roca_json_input::cli::parse_size;
+/// use roca_json_cli::parse_size;
 ///
 /// assert_eq!(parse_size("512"), Ok(512));
 /// assert_eq!(parse_size("64 MiB"), Ok(64 << 20));

@@ -3,7 +3,6 @@
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use super::plain;
 use crate::Syntax;
 
 /// The files at any depth in `folder` whose names have a known [`Syntax`], sorted by path.
@@ -14,7 +13,7 @@ pub fn files_in(folder: &Path) -> Result<Vec<PathBuf>, String> {
     let (mut files, mut folders) = (Vec::new(), vec![folder.to_owned()]);
     while let Some(folder) = folders.pop() {
         let name_folder =
-            |error: io::Error| format!("cannot read the folder {}: {}", folder.display(), plain(&error));
+            |error: io::Error| format!("cannot read the folder {}: {}", folder.display(), error.kind());
         for entry in fs::read_dir(&folder).map_err(name_folder)? {
             let entry = entry.map_err(name_folder)?;
             let (path, kind) = (entry.path(), entry.file_type().map_err(name_folder)?);

@@ -2,14 +2,14 @@
 //! Not a stable interface.
 
 pub mod escape;
-mod folder;
 mod size;
 
 use std::fmt::{self, Display};
 use std::io::{self, Write};
 use std::path::Path;
 
-pub use folder::files_in;
+use roca_json_model::{Remedy, Usage};
+
 pub use size::parse_size;
 
 /// How a command ended, and its exit status.
@@ -49,6 +49,16 @@ pub fn unless_closed(written: io::Result<()>) -> Result<(), String> {
 pub fn plain(error: &dyn Display) -> String {
     let text = error.to_string();
     text.rsplit_once(" (os error ").map_or(text.as_str(), |(sentence, _)| sentence).to_owned()
+}
+
+/// `message`, and then what to do about it in terms of the command's flags.
+pub fn with_advice(message: &dyn Display, remedy: Option<Remedy>) -> String {
+    let Some(remedy) = remedy else { return plain(message) };
+    let advice = remedy.advice(|setting| match setting.usage {
+        Usage::Mapping => format!("--{} URI_PREFIX=FOLDER", setting.name),
+        _ => format!("--{}", setting.name),
+    });
+    format!("{}; {advice}", plain(message))
 }
 
 /// Whether two paths lead to one existing file.

@@ -3,14 +3,16 @@
 //! Most subjects are a few bytes long, so what counts is how quickly a match starts. A pattern gets
 //! the lightest form that can decide it, and the backtracking engine only if there is no other.
 
+mod dfa;
+
 use std::cell::{OnceCell, RefCell};
 use std::sync::{Arc, OnceLock};
 
 use fancy_regex::{Regex, RegexBuilder};
 use jsonschema_regex::{Search, Sequence};
 
-use crate::dfa::{LazyDfa, Walker};
 use crate::graph::Graph;
+use dfa::{LazyDfa, Walker};
 
 /// Why a pattern gave no answer.
 #[derive(Clone, Copy)]

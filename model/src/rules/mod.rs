@@ -1,0 +1,6 @@
+//! What a schema asks, in one small language for all drafts, and the tests of a single token.
+
+pub mod evaluate;
+pub mod graph;
+pub mod matchers;
+mod pattern;
