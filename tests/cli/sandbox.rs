@@ -32,7 +32,7 @@ impl Sandbox {
     pub fn with_examples() -> Self {
         let (sandbox, project) = (Self::new(), Path::new(env!("CARGO_MANIFEST_DIR")));
         for folder in ["schemas", "corpus"] {
-            for file in roca_json_cli::files_in(&project.join(folder)).unwrap() {
+            for file in roca_json_input::files_in(&project.join(folder)).unwrap() {
                 sandbox.write(file.strip_prefix(project).unwrap(), fs::read(&file).unwrap());
             }
         }

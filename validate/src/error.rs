@@ -1,5 +1,7 @@
 //! Why an input got no verdict.
 
+use roca_json_model::Remedy;
+
 /// Why an input could not be checked. An input that is invalid, or is not JSON, is no error: it has
 /// [violations](crate::Violation).
 #[derive(Debug, thiserror::Error)]
@@ -48,4 +50,19 @@ pub enum Limit {
     /// [`Limits::backtracks`](crate::Limits::backtracks)
     #[error("a pattern backtracks on this string past the limit of {0} steps")]
     Backtracks(usize),
+}
+
+impl Error {
+    /// The setting that would get past it, if there is one.
+    pub fn remedy(&self) -> Option<Remedy> {
+        match self {
+            Self::Limit { limit, .. } => Some(match limit {
+                Limit::Depth(_) => Remedy::RaiseDepth,
+                Limit::ValueBytes(_) => Remedy::RaiseValueSize,
+                Limit::Fingerprints(_) => Remedy::RaiseUniqueItems,
+                Limit::Backtracks(_) => Remedy::RaiseBacktracks,
+            }),
+            Self::Io(_) | Self::Undecided { .. } => None,
+        }
+    }
 }

@@ -32,5 +32,5 @@ mod validator;
 pub use error::{Error, Limit};
 pub use options::{Limits, Options};
 pub use report::{Excerpt, Kind, Report, Summary, Violation};
-pub use roca_json_model::{Model, ModelError};
+pub use roca_json_model::{Model, ModelError, Remedy};
 pub use validator::{Stream, Validator};

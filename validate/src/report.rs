@@ -1,5 +1,7 @@
 //! What validating an input found.
 
+use roca_json_model::Remedy;
+
 /// One way in which a document is invalid, or is not JSON.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
@@ -20,6 +22,8 @@ pub struct Violation {
     pub schema_uri: Option<String>,
     /// What was expected, as a sentence. It may quote the document.
     pub message: String,
+    /// A setting under which this would be no violation, such as one that allows comments.
+    pub remedy: Option<Remedy>,
     /// The source line around the position.
     pub excerpt: Excerpt,
 }

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::Remedy;
 use crate::token::Token;
 
 /// The two kinds of value that hold others.
@@ -129,13 +130,13 @@ pub enum Cause {
     Truncated,
     #[error("the line ends before its document is complete: JSON Lines needs one whole document a line")]
     UnfinishedLine,
-    #[error("a second value follows the document: if this is JSON Lines, use --lines")]
+    #[error("a second value follows the document")]
     SecondValue,
     #[error("a second value follows the document on its line: JSON Lines ends each with LF or CRLF")]
     CrowdedLine,
-    #[error("JSON allows no trailing comma before a closing bracket: remove it, or use --allow-comments")]
+    #[error("JSON allows no trailing comma before a closing bracket: remove it")]
     TrailingComma,
-    #[error("JSON has no comments: remove this one, or use --allow-comments")]
+    #[error("JSON has no comments: remove this one")]
     Comment,
     #[error("a backtick is not JSON: remove the Markdown code fence around the document")]
     Fence,
@@ -145,7 +146,7 @@ pub enum Cause {
     NotFinite(String),
     #[error("`{0}` is not a JSON number")]
     BadNumber(String),
-    #[error("`{0}` is not a JSON value: strings and keys need double quotes, and YAML needs --yaml")]
+    #[error("`{0}` is not a JSON value: strings and keys need double quotes")]
     BareWord(String),
     #[error("this backslash starts no JSON escape: write a backslash itself as \\\\")]
     BadEscape,
@@ -168,6 +169,19 @@ pub enum Cause {
     Stray(char),
     #[error("expected {expected}, found {found}")]
     Misplaced { expected: &'static str, found: &'static str },
+}
+
+impl Cause {
+    /// The setting under which such input is no mistake, if there is one.
+    pub fn remedy(&self) -> Option<Remedy> {
+        match self {
+            Self::SecondValue => Some(Remedy::ReadAsLines),
+            Self::CrowdedLine | Self::UnfinishedLine => Some(Remedy::ReadAsStream),
+            Self::TrailingComma | Self::Comment => Some(Remedy::AllowComments),
+            Self::BareWord(_) => Some(Remedy::ReadAsYaml),
+            _ => None,
+        }
+    }
 }
 
 /// A [`Cause`] at a byte offset.

@@ -201,6 +201,7 @@ impl Faults {
             keyword_location: keyword_location.unwrap_or_default(),
             schema_uri: node.and_then(|node| graph.foreign_document(node)).map(str::to_owned),
             message: finding.message,
+            remedy: if let Trouble::Syntax(cause) = &waiting.trouble { cause.remedy() } else { None },
             excerpt: history.excerpt(finding.offset),
         });
     }
