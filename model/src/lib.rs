@@ -21,5 +21,5 @@ pub use {
     file::bundle,
     json::{decimal, syntax, token, tree},
     model::Program,
-    rules::{evaluate, graph, matchers},
+    rules::{evaluate, graph, matchers, pattern},
 };

@@ -3,4 +3,4 @@
 pub mod evaluate;
 pub mod graph;
 pub mod matchers;
-mod pattern;
+pub mod pattern;

@@ -4,6 +4,12 @@
 //! the lightest form that can decide it, and the backtracking engine only if there is no other.
 
 mod dfa;
+mod set;
+#[allow(dead_code)]
+mod syntax;
+#[allow(dead_code)]
+mod text;
+mod unicode;
 
 use std::cell::{OnceCell, RefCell};
 use std::sync::{Arc, OnceLock};
@@ -13,6 +19,9 @@ use jsonschema_regex::{Search, Sequence};
 
 use crate::graph::Graph;
 use dfa::{LazyDfa, Walker};
+pub use set::CharSet;
+pub use syntax::{Direction, Node, PatternError, Tree, UNBOUNDED, check, parse};
+pub use text::Mode;
 
 /// Why a pattern gave no answer.
 #[derive(Clone, Copy)]
