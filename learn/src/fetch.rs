@@ -5,22 +5,11 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use jsonschema::{Retrieve, Uri};
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 use roca_json_model::bundle::Source;
 use serde_json::Value;
 
 use crate::Options;
 use crate::reader::{Origin, Reader};
-
-const NOT_IN_PATH: &AsciiSet =
-    &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~').remove(b':');
-
-/// The `file:` URI of `path`.
-pub(crate) fn file_uri(path: &Path) -> String {
-    let absolute = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
-    let text = absolute.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
-    format!("file:///{}", utf8_percent_encode(text.trim_start_matches('/'), NOT_IN_PATH))
-}
 
 /// Retrieves documents for `jsonschema`, and keeps them for the bundle.
 #[derive(Clone)]
@@ -46,7 +35,7 @@ impl Fetcher {
     }
 
     fn text(&self, uri: &str) -> Result<String, String> {
-        let path = self.mapped(uri).or_else(|| file_path(uri)).or_else(|| self.near_home(uri));
+        let path = self.mapped(uri).or_else(|| crate::uri::to_file(uri)).or_else(|| self.near_home(uri));
         let origin = path.map(Origin::File).or_else(|| Origin::url(uri)).ok_or_else(|| {
             format!("{uri} is not a local file: map it to one with --resolve URI_PREFIX=FOLDER")
         })?;
@@ -83,11 +72,6 @@ impl Retrieve for Fetcher {
     }
 }
 
-fn file_path(uri: &str) -> Option<PathBuf> {
-    let path = uri.strip_prefix(if cfg!(windows) { "file:///" } else { "file://" })?;
-    Some(decode(path))
-}
-
 fn decode(path: &str) -> PathBuf {
-    percent_decode_str(path).decode_utf8_lossy().into_owned().into()
+    crate::uri::decode(path).into_owned().into()
 }

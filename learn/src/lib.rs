@@ -17,16 +17,18 @@
 #[doc(hidden)]
 pub mod cli;
 mod corpus;
-mod download;
 mod error;
 mod fetch;
 mod lower;
+#[cfg(feature = "network")]
+mod network;
 mod options;
 mod program;
 mod reader;
 mod schema;
 mod teacher;
 mod unit;
+mod uri;
 
 use std::path::Path;
 

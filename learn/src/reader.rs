@@ -99,7 +99,15 @@ impl Budget {
                           or map it to a folder with --resolve URI_PREFIX=FOLDER";
             return Err(std::io::Error::other(advice).into());
         }
-        crate::download::open(url, self.options.network_timeout.saturating_sub(self.start.elapsed()))
+        #[cfg(feature = "network")]
+        {
+            let deadline = self.start.checked_add(self.options.network_timeout);
+            let download = crate::network::Client::new(deadline).get(url)?;
+            debug_assert!(crate::uri::is_url(&download.url));
+            Text::from_reader(download)
+        }
+        #[cfg(not(feature = "network"))]
+        Err(std::io::Error::other(format!("{url} needs the `network` feature of roca-json-learn")).into())
     }
 
     fn explain(&self, origin: &Origin, error: &Error) -> String {
@@ -111,6 +119,9 @@ impl Budget {
             ),
             (Error::Malformed { .. }, Origin::File(path)) if is_model(path) => {
                 "this is a model, not a schema: use `roca-json validate`".to_owned()
+            }
+            (Error::Io(error), _) if error.kind() == std::io::ErrorKind::TimedOut => {
+                "the download ran out of time: raise --network-timeout".to_owned()
             }
             _ => plain(error),
         }

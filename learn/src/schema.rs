@@ -7,12 +7,10 @@ use roca_json_model::bundle::{Bundle, Source};
 use roca_json_model::graph::Graph;
 use xxhash_rust::xxh3::Xxh3;
 
-use crate::fetch::{self, Fetcher};
+use crate::fetch::Fetcher;
 use crate::reader::{Origin, Reader};
+use crate::uri::{self, NOWHERE};
 use crate::{Error, Options, lower, program};
-
-/// The base URI of a schema that names no file, so that its model does not depend on where it lies.
-const NOWHERE: &str = "json-schema:///";
 
 /// A valid schema with every document that it needs, ready to be learned.
 #[derive(Debug)]
@@ -35,7 +33,7 @@ impl Schema {
         }
         let bundle = |uri| Self::bundle(uri, &text, Some(path), options, &reader);
         match bundle(NOWHERE.to_owned()) {
-            Err(Error::Unresolved(_)) => bundle(fetch::file_uri(path)),
+            Err(Error::Unresolved(_)) => bundle(uri::of_file(path)),
             outcome => outcome,
         }
     }

@@ -13,13 +13,14 @@
 
 use roca_json_model::alphabet::{Family, PlaceId, Symbol};
 use roca_json_model::syntax::Container;
+use roca_json_oracle::{Draft, Oracle, Settings};
 use serde_json::{Map, Value, json};
 
 use super::semantics::Semantics;
 use crate::unit::{Applicator, Formula, PlaceShape, Role, Shape};
 
 pub(super) struct Abstraction {
-    validator: jsonschema::Validator,
+    oracle: Oracle,
 }
 
 impl Abstraction {
@@ -28,12 +29,13 @@ impl Abstraction {
         let definitions: Map<_, _> =
             places.map(|(at, place)| (at.to_string(), schema(place, &place.formula))).collect();
         let root = json!({ "$ref": "#/definitions/0", "definitions": definitions });
-        Some(Self { validator: jsonschema::draft7::new(&root).ok()? })
+        let settings = Settings { draft: Some(Draft::Draft7), ..Settings::default() };
+        Some(Self { oracle: Oracle::new(&root, settings).ok()? })
     }
 
     /// Most words that the learner asks about are no document at all, and build none.
     pub(super) fn accepts(&self, semantics: &Semantics<'_>, word: &[Symbol]) -> bool {
-        semantics.is_well_formed(word) && self.validator.is_valid(&document(semantics, word))
+        semantics.is_well_formed(word) && self.oracle.accepts(&document(semantics, word))
     }
 }
 
