@@ -59,7 +59,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! A validator reads UTF-8 JSON. For compressed, UTF-16 or YAML documents, see `roca-json-input`.
+//! A validator reads UTF-8 JSON. For compressed, UTF-16 or YAML documents, see [`reading`].
 
 pub mod cli;
 
@@ -68,5 +68,5 @@ pub use roca_json_learn::{
 };
 pub use roca_json_model::{Delegation, Draft, Formats, Model, ModelError, Remedy, Setting, Usage};
 pub use roca_json_validate::{
-    Error, Excerpt, Kind, Limit, Limits, Options, Report, Stream, Summary, Validator, Violation,
+    Error, Excerpt, Kind, Limit, Limits, Options, Report, Stream, Summary, Validator, Violation, reading,
 };

@@ -3,7 +3,7 @@
 //! Keys, values and file names come from whoever wrote the document. Each wrapper here displays such text
 //! so that it cannot move a terminal's cursor, run a workflow command, or end the markup around it.
 
-use std::fmt::{self, Display, Formatter, Write};
+use std::fmt::{self, Display, Formatter};
 
 /// Controls, and the characters that break a line or reorder it on screen.
 fn is_unsafe(character: char) -> bool {
@@ -13,20 +13,27 @@ fn is_unsafe(character: char) -> bool {
 }
 
 /// Writes `text` with unsafe characters as JSON escapes, and others replaced as `replace` says.
-fn write_escaped(out: &mut Formatter, text: &str, replace: fn(char) -> Option<&'static str>) -> fmt::Result {
+fn write_escaped(
+    out: &mut Formatter,
+    text: &str,
+    replace: impl Fn(char) -> Option<&'static str>,
+) -> fmt::Result {
+    let mut written = 0;
     for (at, character) in text.char_indices() {
         // The runner of GitHub Actions obeys `##[command]` anywhere in a line, and Azure's `##vso[command]`.
         let ends_command_prefix =
             character == '[' && (text[..at].ends_with("##") || text[..at].ends_with("##vso"));
-        match replace(character) {
-            Some(replacement) => out.write_str(replacement)?,
-            None if is_unsafe(character) || ends_command_prefix => {
-                write!(out, "\\u{:04x}", u32::from(character))?
+        let replacement = replace(character);
+        if replacement.is_some() || is_unsafe(character) || ends_command_prefix {
+            out.write_str(&text[written..at])?;
+            written = at + character.len_utf8();
+            match replacement {
+                Some(replacement) => out.write_str(replacement)?,
+                None => write!(out, "\\u{:04x}", u32::from(character))?,
             }
-            None => out.write_char(character)?,
         }
     }
-    Ok(())
+    out.write_str(&text[written..])
 }
 
 /// Text within one line of a terminal or a log.
@@ -49,18 +56,17 @@ impl Display for LineStart<'_> {
     }
 }
 
-/// A JSON string, with its quotes.
-pub struct Json<'a>(pub &'a str);
-
-impl Display for Json<'_> {
-    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
-        out.write_char('"')?;
-        write_escaped(out, self.0, |character| match character {
-            '"' => Some("\\\""),
-            '\\' => Some("\\\\"),
-            _ => None,
-        })?;
-        out.write_char('"')
+/// Escapes what is unsafe in the JSON from byte `start` of `json` on. It can only stand within strings,
+/// where a serialiser has seen to the ASCII controls, so the value stays the same.
+pub fn defuse_json(json: &mut Vec<u8>, start: usize) {
+    // Without an early exit, this loop becomes vector code.
+    if json[start..].iter().fold(false, |found, &byte| found | (byte >= 0x7F) | (byte == b'#')) {
+        let text = String::from_utf8_lossy(&json[start..]);
+        if text.contains("##") || text.contains(is_unsafe) {
+            let defused = Terminal(&text).to_string();
+            json.truncate(start);
+            json.extend(defused.into_bytes());
+        }
     }
 }
 

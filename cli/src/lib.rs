@@ -2,6 +2,8 @@
 //! Not a stable interface.
 
 pub mod escape;
+mod outlet;
+pub mod report;
 mod size;
 
 use std::fmt::{self, Display};
@@ -10,6 +12,7 @@ use std::path::Path;
 
 use roca_json_model::{Remedy, Usage};
 
+pub use outlet::Outlet;
 pub use size::parse_size;
 
 /// How a command ended, and its exit status.

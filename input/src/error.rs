@@ -2,6 +2,8 @@
 
 use std::io;
 
+use roca_json_model::Remedy;
+
 use crate::Position;
 
 /// A file that cannot be read, is not what it claims to be, or is too costly to read.
@@ -27,6 +29,15 @@ pub enum Error {
         /// What it is.
         message: String,
     },
+    /// A YAML value has an application's tag, which may stand for any value.
+    #[error("line {}, column {}: {}", at.line, at.column, no_meaning(tag))]
+    #[non_exhaustive]
+    UnknownTag {
+        /// Where the value is.
+        at: Position,
+        /// The tag, such as `!Ref`.
+        tag: String,
+    },
     /// A text that has to be held whole is longer than the limit.
     #[error("the text is longer than the limit of {limit} bytes")]
     TooLong {
@@ -39,6 +50,61 @@ pub enum Error {
         /// The limit, in bytes of JSON.
         limit: u64,
     },
+}
+
+fn no_meaning(tag: &str) -> String {
+    format!("the YAML tag {tag} has no meaning in JSON here")
+}
+
+impl Error {
+    /// The setting that may get past this error, for a text that is being validated.
+    pub fn remedy(&self) -> Option<Remedy> {
+        match self {
+            Self::UnknownTag { .. } => Some(Remedy::IgnoreTags),
+            Self::TooLong { .. } => Some(Remedy::RaiseValueSize),
+            Self::AliasExpansion { .. } => Some(Remedy::RaiseAliasSize),
+            Self::Io(_) | Self::Malformed { .. } | Self::Unsupported { .. } => None,
+        }
+    }
+
+    /// Where in the text the error is, if it is at one place.
+    pub fn position(&self) -> Option<&Position> {
+        match self {
+            Self::Malformed { at, .. } | Self::Unsupported { at, .. } | Self::UnknownTag { at, .. } => {
+                Some(at)
+            }
+            Self::Io(_) | Self::TooLong { .. } | Self::AliasExpansion { .. } => None,
+        }
+    }
+
+    /// What is wrong, without the position.
+    pub fn message(&self) -> String {
+        match self {
+            Self::Malformed { message, .. } | Self::Unsupported { message, .. } => message.clone(),
+            Self::UnknownTag { tag, .. } => no_meaning(tag),
+            Self::Io(_) | Self::TooLong { .. } | Self::AliasExpansion { .. } => self.to_string(),
+        }
+    }
+
+    /// The same error in a text that has `lines` more lines, of `bytes` bytes, in front.
+    #[doc(hidden)]
+    pub fn shifted(mut self, lines: u64, bytes: u64) -> Self {
+        if let Self::Malformed { at, .. } | Self::Unsupported { at, .. } | Self::UnknownTag { at, .. } =
+            &mut self
+        {
+            at.line += lines;
+            at.offset += bytes;
+        }
+        self
+    }
+
+    /// To a caller who has no way to ignore tags, an unknown one is simply unsupported.
+    pub(crate) fn without_options(self) -> Self {
+        match self {
+            Self::UnknownTag { at, tag } => Self::Unsupported { at, message: no_meaning(&tag) },
+            other => other,
+        }
+    }
 }
 
 /// Recovers an error that a layer had to pass through [`io::Read`].

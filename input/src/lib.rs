@@ -5,7 +5,10 @@
 //!
 //! 1. [`Text`] undoes gzip and zstd, drops a byte-order mark and transcodes UTF-16.
 //! 2. [`Text::without_comments`] blanks comments and trailing commas.
-//! 3. [`Yaml`] rewrites YAML as JSON, and maps positions back.
+//! 3. Any other syntax is rewritten as JSON, a [`Document`] at a time, which maps positions back.
+//!
+//! [`Text::into_content`] chooses the last two by the [`Syntax`], for a text that is to be streamed.
+//! [`Document::read`] does the same for one that is held whole, such as a schema.
 //!
 //! A plain UTF-8 file gets no layer, and is handed back as the [`File`](std::fs::File) that it was.
 //!
@@ -18,19 +21,25 @@
 //! ```
 
 mod comments;
+mod convert;
+mod document;
 mod error;
 mod filter;
 mod folder;
+mod options;
 mod position;
 mod syntax;
 mod text;
 mod utf16;
 mod yaml;
 
+pub use convert::Documents;
+pub use document::Document;
 pub use error::Error;
 #[doc(hidden)]
 pub use folder::files_in;
+pub use options::Options;
 pub use position::Position;
-pub use syntax::Syntax;
+pub use syntax::{Content, Syntax};
 pub use text::Text;
 pub use yaml::Yaml;

@@ -1,6 +1,12 @@
-//! What a file's name says about its content.
+//! The syntaxes, the names that stand for them, and how each becomes JSON.
+//!
+//! A new syntax is a file in `convert`, and here a variant with its extensions and its arm in
+//! [`Text::into_content`]. Nothing else looks at a syntax.
 
 use std::path::Path;
+
+use crate::convert::{Documents, yaml};
+use crate::{Options, Text};
 
 /// The language that a file is written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,6 +40,30 @@ impl Syntax {
             "jsonl" | "ndjson" => Some(Self::JsonLines),
             "yaml" | "yml" => Some(Self::Yaml),
             _ => None,
+        }
+    }
+}
+
+/// What a text holds, in the terms of a reader of JSON.
+pub enum Content<'a> {
+    /// One JSON document. Its lines and columns are those of the original.
+    Json(Text<'a>),
+    /// One JSON document on each line. Its lines and columns are those of the original.
+    JsonLines(Text<'a>),
+    /// Documents in another syntax, each rewritten as JSON with a way back to the original.
+    Converted(Documents<'a>),
+}
+
+impl<'a> Text<'a> {
+    /// Reads this text as `syntax`.
+    pub fn into_content(self, syntax: Syntax, options: &Options) -> Content<'a> {
+        let json = |text: Self| if options.allow_comments { text.without_comments() } else { text };
+        let converted = |text, language| Content::Converted(Documents::new(text, language, options));
+        match syntax {
+            Syntax::Json => Content::Json(json(self)),
+            Syntax::JsonWithComments => Content::Json(self.without_comments()),
+            Syntax::JsonLines => Content::JsonLines(json(self)),
+            Syntax::Yaml => converted(self, yaml::LANGUAGE),
         }
     }
 }

@@ -6,7 +6,7 @@ use std::io::{self, Cursor, Read, Seek, SeekFrom};
 use crate::comments::Comments;
 use crate::filter::Filtered;
 use crate::utf16::Utf16;
-use crate::{Error, Position, Syntax, Yaml};
+use crate::{Document, Error, Options, Position, Syntax};
 
 /// The UTF-8 text of a file, without a byte-order mark.
 ///
@@ -102,29 +102,31 @@ impl<'a> Text<'a> {
         if bytes.len() as u64 > limit {
             return Err(Error::TooLong { limit });
         }
-        String::from_utf8(bytes).map_err(|error| {
-            let (bytes, valid) = (error.as_bytes(), error.utf8_error().valid_up_to());
-            let message = match error.utf8_error().error_len() {
-                None => "the input ends within a UTF-8 character; the file may be truncated".to_owned(),
-                Some(_) => format!(
-                    "the byte 0x{:02X} is not valid UTF-8; if the file is in a legacy code page, save it as UTF-8",
-                    bytes[valid]
-                ),
-            };
-            let at = Position::after(&bytes[..valid]).quoting(&String::from_utf8_lossy(bytes));
-            Error::Malformed { at, message }
-        })
+        utf8(bytes)
     }
 
-    /// Reads a file that holds one document, such as a schema, as JSON text. The text is not parsed
-    /// unless it is YAML. `limit` bounds its length in bytes, and what aliases add to it.
+    /// Reads a file that holds one document as JSON text. `limit` bounds its length in bytes, and what
+    /// aliases add to it. [`Document::read`] also keeps the way back to the original.
     pub fn into_document(self, syntax: Syntax, limit: u64) -> Result<String, Error> {
-        match syntax {
-            Syntax::Json | Syntax::JsonLines => self.into_string(limit),
-            Syntax::JsonWithComments => self.without_comments().into_string(limit),
-            Syntax::Yaml => Yaml::parse(self.into_string(limit)?, limit)?.into_only_document(),
-        }
+        let options = Options { size_limit: limit, alias_limit: limit, ..Options::default() };
+        Document::read(self, Some(syntax), &options).map(Document::into_json).map_err(Error::without_options)
     }
+}
+
+/// `bytes` as a string, or the place where they stop being UTF-8.
+pub(crate) fn utf8(bytes: Vec<u8>) -> Result<String, Error> {
+    String::from_utf8(bytes).map_err(|error| {
+        let (bytes, valid) = (error.as_bytes(), error.utf8_error().valid_up_to());
+        let message = match error.utf8_error().error_len() {
+            None => "the input ends within a UTF-8 character; the file may be truncated".to_owned(),
+            Some(_) => format!(
+                "the byte 0x{:02X} is not valid UTF-8; if the file is in a legacy code page, save it as UTF-8",
+                bytes[valid]
+            ),
+        };
+        let at = Position::after(&bytes[..valid]).quoting(&String::from_utf8_lossy(bytes));
+        Error::Malformed { at, message }
+    })
 }
 
 impl Read for Text<'_> {

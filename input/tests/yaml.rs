@@ -72,9 +72,9 @@ fn positions_lead_back_to_the_yaml() {
 #[test]
 fn faults_are_named_and_placed() {
     for (yaml, expected) in [
-        ("# nothing\n", "line 1, column 1: the input is empty"),
+        (" \n", "line 1, column 1: the input is empty"),
         ("a: 1\na: 2", "line 2, column 1: not valid YAML: the key \"a\" is repeated"),
-        ("a: [1", "line 2, column 1: not valid YAML"),
+        ("a: [1", "line 1, column 6: not valid YAML"),
         ("a: -.inf", "line 1, column 4: JSON has no infinity"),
         ("a: {{ b }}", "line 1, column 5: JSON has no list or mapping as a key"),
         ("&a [*a]", "line 1, column 5: this alias names no finished value"),

@@ -9,11 +9,11 @@ use pyo3::buffer::PyBuffer;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use roca_json::{Options, Validator};
-use roca_json_cli::escape::Json;
-use roca_json_validate::cli::Finding;
+use roca_json_cli::report::Diagnostic;
 
-use crate::errors::{self, InputError};
+use crate::errors::InputError;
 use crate::interrupt::in_steps;
+use crate::wording::{with_advice, write_violation};
 
 /// One array, as `roca_json._arrow` describes it.
 #[derive(FromPyObject)]
@@ -81,11 +81,11 @@ impl Verdicts {
         match validator.validate_slice(document, options).map(|report| report.violations.into_iter().next()) {
             Ok(None) => Verdict::Valid,
             Ok(Some(violation)) => {
-                Finding::from(violation).write_json(&mut self.report, "").expect("a Vec takes every write");
+                write_violation(&mut self.report, "", &violation);
                 Verdict::Invalid
             }
             Err(error) => {
-                self.explain(&errors::sentence(&error.into()));
+                self.explain(&with_advice(&error, error.remedy()));
                 Verdict::Undecided
             }
         }
@@ -93,7 +93,7 @@ impl Verdicts {
 
     /// Reports a row that has a reason but no violation, and so none of its other fields.
     fn explain(&mut self, reason: &str) {
-        self.report.extend(format!("{{\"error\":{}}}\n", Json(reason)).bytes());
+        Diagnostic::new("", "", reason).write_json(&mut self.report);
     }
 }
 

@@ -7,14 +7,14 @@ use std::path::PathBuf;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyBytes, PyMemoryView, PyString};
+use roca_json::reading::{ReadOptions, Syntax};
 use roca_json::{Model, Options, Validator};
-use roca_json_input::Syntax;
-use roca_json_validate::cli::{Finding, Reading};
 
 use crate::column::{Column, Verdicts};
 use crate::errors::{self, ModelError};
 use crate::interrupt::{in_steps, supervise};
 use crate::source::Source;
+use crate::wording::write_violation;
 
 /// A shorter document is done in a few microseconds, and winning the GIL back can take 5 ms.
 const WORTH_RELEASING: usize = 4 << 10;
@@ -25,7 +25,7 @@ const STEP_BYTES: usize = 256 << 10;
 pub(crate) struct Engine {
     validator: Validator,
     /// Set for a verdict on one document: one thread and one violation. `validate` overrides both.
-    reading: Reading,
+    reading: ReadOptions,
 }
 
 /// The keywords of `Model.validate`.
@@ -42,21 +42,21 @@ struct Keywords {
 
 impl Engine {
     pub(crate) fn new(model: Model) -> Self {
-        let mut reading = Reading::default();
-        reading.options.threads = 1;
-        reading.options.max_errors = 1;
+        let mut reading = ReadOptions::default();
+        reading.validation.threads = 1;
+        reading.validation.max_errors = 1;
         Self { validator: Validator::new(model), reading }
     }
 
     fn accepts(&self, py: Python<'_>, document: &[u8]) -> PyResult<bool> {
-        let Self { validator, reading: Reading { options, .. } } = self;
+        let Self { validator, reading: ReadOptions { validation: options, .. } } = self;
         let at_once = || validator.validate_slice(document, options).map(|report| report.summary.is_valid());
         let verdict = match document.len() {
             ..WORTH_RELEASING => at_once(),
             WORTH_RELEASING..STEP_BYTES => py.detach(at_once),
             STEP_BYTES.. => accepts_in_steps(py, validator, document, options)?,
         };
-        verdict.map_err(|error| errors::from_stop(error.into(), None))
+        verdict.map_err(|error| errors::from_reading(error.into(), None))
     }
 }
 
@@ -99,7 +99,7 @@ impl Engine {
 
     fn with_limits(&self, given: HashMap<String, usize>) -> Self {
         let mut reading = self.reading.clone();
-        let limits = &mut reading.options.limits;
+        let limits = &mut reading.validation.limits;
         let or = |name, unchanged| given.get(name).copied().unwrap_or(unchanged);
         limits.depth = or("max_depth", limits.depth);
         limits.value_bytes = or("max_value_size", limits.value_bytes);
@@ -128,25 +128,27 @@ impl Engine {
     /// The lines of `--output json`.
     fn validate(&self, source: Bound<'_, PyAny>, name: PathBuf, keywords: Keywords) -> PyResult<Vec<u8>> {
         let Keywords { lines, yaml, allow_comments, max_errors, fail_fast, threads } = keywords;
-        let mut reading = Reading { yaml, allow_comments, ..self.reading.clone() };
-        reading.options.lines = lines;
-        reading.options.threads = threads;
-        reading.options.max_errors = if fail_fast { 1 } else { max_errors };
+        let mut reading = self.reading.clone();
+        reading.syntax = yaml.then_some(Syntax::Yaml);
+        reading.allow_comments = allow_comments;
+        reading.validation.lines = lines;
+        reading.validation.threads = threads;
+        reading.validation.max_errors = if fail_fast { 1 } else { max_errors };
         let (py, source, validator) = (source.py(), Source::of(source)?, self.validator.clone());
         supervise(py, move |caller| {
             let (file, mut report) = (name.to_string_lossy(), Vec::new());
-            let mut sink = |finding: Finding| {
-                finding.write_json(&mut report, &file).expect("a Vec takes every write");
+            let sink = |violation| {
+                write_violation(&mut report, &file, &violation);
                 if fail_fast { Break(()) } else { Continue(()) }
             };
-            let outcome = reading.check(&validator, source.open(caller), Syntax::of(&name), &mut sink);
-            outcome.map(|_| report).map_err(|stop| errors::from_stop(stop, Some(&name)))
+            let outcome = validator.validate_text(source.open(caller), Syntax::of(&name), &reading, sink);
+            outcome.map(|_| report).map_err(|error| errors::from_reading(error, Some(&name)))
         })?
     }
 
     /// A byte for each row, and a line of `--output json` for each row that is not valid.
     fn validate_column(&self, py: Python<'_>, column: Column) -> PyResult<(Vec<u8>, Vec<u8>)> {
-        let Verdicts { rows, report } = column.validate(py, &self.validator, &self.reading.options)?;
+        let Verdicts { rows, report } = column.validate(py, &self.validator, &self.reading.validation)?;
         Ok((rows, report))
     }
 }

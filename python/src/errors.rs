@@ -1,4 +1,4 @@
-//! The engine's errors as Python's exceptions, in the command's words.
+//! The engine's errors as Python's exceptions.
 
 use std::io;
 use std::path::Path;
@@ -6,8 +6,11 @@ use std::path::Path;
 use pyo3::create_exception;
 use pyo3::exceptions::{PyException, PyOSError};
 use pyo3::prelude::*;
+use roca_json::Usage;
+use roca_json::reading::{DecodeError, ReadError};
 use roca_json_cli::plain;
-use roca_json_validate::cli::Stop;
+
+use crate::wording::with_advice;
 
 create_exception!(roca_json, Error, PyException, "The base of this package's exceptions.");
 create_exception!(roca_json, SchemaError, Error, "A schema could not be learned.");
@@ -34,28 +37,16 @@ pub(crate) fn from_model(error: roca_json::ModelError, path: &Path) -> PyErr {
 }
 
 /// Why `file` has no verdict. A document in memory has no name to give.
-pub(crate) fn from_stop(stop: Stop, file: Option<&Path>) -> PyErr {
-    let message = match file {
-        Some(file) => format!("{}: {}", file.display(), sentence(&stop)),
-        None => sentence(&stop),
-    };
-    match (stop, file) {
-        (Stop::Decoding(roca_json_input::Error::Io(error)), Some(file)) if error.raw_os_error().is_some() => {
+pub(crate) fn from_reading(error: ReadError, file: Option<&Path>) -> PyErr {
+    let sentence = with_advice(&error, error.remedy());
+    let message = file.map_or_else(|| sentence.clone(), |file| format!("{}: {sentence}", file.display()));
+    let is_limit = error.remedy().is_some_and(|remedy| remedy.setting().usage == Usage::Limit);
+    match (error, file) {
+        (ReadError::Decoding(DecodeError::Io(error)), Some(file)) if error.raw_os_error().is_some() => {
             from_os(error, file)
         }
-        (stop, _) if stop.flag().is_some() => LimitError::new_err(message),
+        _ if is_limit => LimitError::new_err(message),
         _ => InputError::new_err(message),
-    }
-}
-
-/// The command's sentence, with the keyword that stands for its flag.
-pub(crate) fn sentence(stop: &Stop) -> String {
-    match stop.flag() {
-        Some(flag) => {
-            let keyword = flag.trim_start_matches('-').replace('-', "_");
-            stop.sentence().replace(flag, &format!("{keyword} with Model.with_limits"))
-        }
-        None => stop.sentence(),
     }
 }
 

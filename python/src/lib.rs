@@ -10,6 +10,7 @@ mod errors;
 mod interrupt;
 mod learning;
 mod source;
+mod wording;
 
 use pyo3::prelude::*;
 

@@ -9,7 +9,7 @@ use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::{PyByteArray, PyBytes, PyString};
-use roca_json_input::{Error, Text};
+use roca_json::reading::{DecodeError, Text};
 
 use crate::interrupt::Caller;
 
@@ -35,7 +35,7 @@ impl Source {
     }
 
     /// Its text, which stops with an error when `caller` leaves.
-    pub(crate) fn open(self, caller: &Caller) -> Result<Text<'_>, Error> {
+    pub(crate) fn open(self, caller: &Caller) -> Result<Text<'_>, DecodeError> {
         let text = match self {
             Self::Path(path) => Text::from_file(File::open(path)?)?,
             Self::Bytes(bytes) => Text::from_reader(Cursor::new(bytes))?,

@@ -103,10 +103,34 @@ fn sarif_parses_with_its_rules_places_and_failures() {
         |list: &Value, key| list.as_array().unwrap().iter().map(|item| item[key].clone()).collect::<Vec<_>>();
     assert_eq!(ids(&run["results"], "ruleId"), ["type", "type", "syntax"]);
     assert_eq!(ids(&run["tool"]["driver"]["rules"], "id"), ["syntax", "type"]);
-    let place = json!({ "artifactLocation": { "uri": "a%2C%C3%A9.json" }, "region": { "startLine": 2, "startColumn": 8 } });
+    let region = json!({ "startLine": 2, "startColumn": 8, "endLine": 2, "endColumn": 11 });
+    let place = json!({ "artifactLocation": { "uri": "a%2C%C3%A9.json" }, "region": region });
     assert_eq!(run["results"][1]["locations"][0]["physicalLocation"], place);
     assert_eq!(run["invocations"][0]["executionSuccessful"], false);
     assert_eq!(ids(&run["invocations"][0]["toolExecutionNotifications"], "level"), ["error"]);
+}
+
+#[test]
+fn sarif_doubles_braces_and_describes_its_rules_as_github_requires() {
+    let sandbox = Sandbox::with_schema(r#"{"pattern": "^a{2}$"}"#);
+    let report = sandbox.pipe("check schema.json --output sarif", r#""{0}""#).exits(1).stdout;
+    let run = &serde_json::from_str::<Value>(&report).unwrap()["runs"][0];
+    let message = run["results"][0]["message"]["text"].as_str().unwrap();
+    assert!(message.contains("a{{2}}") && message.contains("{{0}}"), "{message}");
+    for key in ["shortDescription", "fullDescription", "help"] {
+        assert_ne!(run["tool"]["driver"]["rules"][0][key]["text"].as_str().unwrap(), "");
+    }
+}
+
+#[test]
+fn a_live_log_s_violation_is_printed_without_waiting_for_the_next() {
+    let sandbox = Sandbox::with_schema(INTEGERS);
+    let mut child = sandbox.command("check schema.json --lines").spawn().unwrap();
+    child.stdin.as_mut().unwrap().write_all(b"[null]\n").unwrap();
+    let (mut report, mut line) = (BufReader::new(child.stdout.take().unwrap()), String::new());
+    report.read_line(&mut line).unwrap();
+    assert!(line.starts_with("<stdin>:1:2:"), "{line}");
+    assert_eq!(child.wait().unwrap().code(), Some(1));
 }
 
 #[test]

@@ -22,6 +22,8 @@ mod explain;
 mod options;
 mod parallel;
 mod product;
+#[cfg(feature = "reading")]
+pub mod reading;
 mod report;
 mod run;
 mod scan;

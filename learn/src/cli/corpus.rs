@@ -4,13 +4,8 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use roca_json_cli::plain;
-use roca_json_input::files_in;
-use roca_json_input::{Error, Syntax, Text, Yaml};
+use roca_json_input::{Document, Error, Options, Syntax, Text, files_in};
 use roca_json_model::tree::Tree;
-
-/// Samples are held in memory, and a small one guides the learner as well as a large one.
-const MAX_FILE_BYTES: u64 = 256 << 20;
-const MAX_ALIAS_BYTES: u64 = 16 << 20;
 
 /// The JSON text of every document in these files and folders.
 pub(super) fn read(paths: &[PathBuf], allow_comments: bool) -> Result<Vec<Vec<u8>>, String> {
@@ -29,32 +24,21 @@ pub(super) fn read(paths: &[PathBuf], allow_comments: bool) -> Result<Vec<Vec<u8
 }
 
 fn documents_in(file: &Path, allow_comments: bool) -> Result<Vec<Vec<u8>>, String> {
-    let syntax = Syntax::of(file);
-    let json = as_json(file, allow_comments).map_err(|error| plain(&error))?;
-    let documents: Vec<&str> = match syntax {
-        Some(Syntax::JsonLines | Syntax::Yaml) => {
-            json.lines().filter(|line| !line.trim().is_empty()).collect()
-        }
-        _ => vec![&json],
+    let mut options = Options::default();
+    options.allow_comments = allow_comments;
+    let read = || -> Result<_, Error> {
+        Document::read_all(
+            Text::from_file(File::open(file)?)?,
+            Syntax::of(file).unwrap_or(Syntax::Json),
+            &options,
+        )
     };
+    let documents = read().map_err(|error| plain(&error))?;
     for document in &documents {
-        if let Err(mut error) = Tree::parse(document.as_bytes()) {
-            error.offset += document.as_ptr().addr() - json.as_ptr().addr();
-            return Err(error.locate(json.as_bytes()).to_string());
+        if let Err(error) = Tree::parse(document.json().as_bytes()) {
+            let at = document.locate(error.offset as u64);
+            return Err(format!("line {}, column {}: {}", at.line, at.column, error.cause));
         }
     }
-    Ok(documents.into_iter().map(Vec::from).collect())
-}
-
-fn as_json(file: &Path, allow_comments: bool) -> Result<String, Error> {
-    let text = Text::from_file(File::open(file)?)?;
-    match Syntax::of(file) {
-        Some(Syntax::Yaml) => {
-            Ok(Yaml::parse(text.into_string(MAX_FILE_BYTES)?, MAX_ALIAS_BYTES)?.json_lines().to_owned())
-        }
-        syntax if allow_comments || syntax == Some(Syntax::JsonWithComments) => {
-            text.without_comments().into_string(MAX_FILE_BYTES)
-        }
-        _ => text.into_string(MAX_FILE_BYTES),
-    }
+    Ok(documents.into_iter().map(|document| document.into_json().into_bytes()).collect())
 }

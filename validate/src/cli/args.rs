@@ -3,11 +3,13 @@
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use clap::{Args, ValueEnum, ValueHint};
+use clap::{Args, ValueHint};
+use roca_json_cli::report::{Color, Form, Printer};
 use roca_json_cli::{parse_size, plain};
 use roca_json_model::{Model, ModelError};
 
 use super::Inputs;
+use crate::reading::{ReadOptions, Syntax};
 use crate::{Limits, Options};
 
 /// What to validate and how to report it.
@@ -35,7 +37,7 @@ pub struct Flags {
 
     /// The form of the report
     #[arg(long, value_enum, default_value_t, value_name = "FORM", help_heading = "Report")]
-    pub(super) output: Output,
+    pub output: Form,
 
     /// Report at most this many violations of each document
     #[arg(long, value_name = "N", default_value = "20", help_heading = "Report")]
@@ -51,7 +53,7 @@ pub struct Flags {
 
     /// When to colour the text report; auto respects NO_COLOR
     #[arg(long, value_enum, default_value_t, value_name = "WHEN", help_heading = "Report")]
-    pub(super) color: Color,
+    pub color: Color,
 
     /// Levels of nesting in a document
     #[arg(long, value_name = "N", default_value_t = Limits::default().depth, help_heading = "Limits")]
@@ -97,33 +99,24 @@ impl ModelFile {
     }
 }
 
-#[derive(Clone, Copy, Default, ValueEnum)]
-pub(super) enum Output {
-    /// For people: each violation with its source line, then a count
-    #[default]
-    Text,
-    /// One JSON object a line for each violation
-    Json,
-    /// Annotations for GitHub Actions
-    Github,
-    /// SARIF 2.1.0, for code scanning
-    Sarif,
-    /// JUnit XML, with a test case for each file
-    Junit,
-}
-
-#[derive(Clone, Copy, Default, ValueEnum)]
-pub(super) enum Color {
-    #[default]
-    Auto,
-    Always,
-    Never,
-}
-
 impl Flags {
     /// The inputs that the arguments name. A folder or pattern does not yield `schema`.
     pub fn inputs(&self, schema: Option<&Path>) -> Result<Inputs, String> {
         Inputs::find(&self.files, schema)
+    }
+
+    /// The printer of the report, unless the run is quiet.
+    pub fn printer(&self) -> Option<Printer> {
+        (!self.quiet).then(|| Printer::new(self.output, self.color))
+    }
+
+    pub(super) fn read_options(&self) -> ReadOptions {
+        ReadOptions {
+            validation: Options { lines: self.lines, ..self.options() },
+            syntax: self.yaml.then_some(Syntax::Yaml),
+            allow_comments: self.allow_comments,
+            max_alias_size: self.max_alias_size,
+        }
     }
 
     pub(super) fn options(&self) -> Options {

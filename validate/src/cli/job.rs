@@ -1,34 +1,29 @@
 //! Checking one input as the flags ask, with progress, and wording what goes wrong.
 
-use roca_json_input::Text;
+use std::ops::ControlFlow;
+
+use roca_json_cli::with_advice;
 
 use super::Flags;
 use super::inputs::Input;
 use super::progress::Progress;
-use super::reading::Reading;
-pub(super) use super::reading::{Count, Sink};
-use crate::{Options, Validator};
+use crate::reading::{ReadOptions, Text};
+use crate::{Summary, Validator, Violation};
 
-/// How many documents an input held, or the sentence that says why it could not be checked.
-pub(super) type Outcome = Result<Count, String>;
+/// The counts of an input, or the sentence that says why it could not be checked.
+pub(super) type Outcome = Result<Summary, String>;
 
 #[derive(Clone)]
 pub(super) struct Job<'a> {
     validator: &'a Validator,
     flags: &'a Flags,
     progress: &'a Progress,
-    reading: Reading,
+    options: ReadOptions,
 }
 
 impl<'a> Job<'a> {
     pub(super) fn new(validator: &'a Validator, flags: &'a Flags, progress: &'a Progress) -> Self {
-        let reading = Reading {
-            options: Options { lines: flags.lines, ..flags.options() },
-            yaml: flags.yaml,
-            allow_comments: flags.allow_comments,
-            max_alias_size: flags.max_alias_size,
-        };
-        Self { validator, flags, progress, reading }
+        Self { validator, flags, progress, options: flags.read_options() }
     }
 
     pub(super) fn threads(&self) -> usize {
@@ -38,13 +33,18 @@ impl<'a> Job<'a> {
     /// The same job for a worker that has only its own thread.
     pub(super) fn single_threaded(&self) -> Self {
         let mut job = self.clone();
-        job.reading.options.threads = 1;
+        job.options.validation.threads = 1;
         job
     }
 
-    pub(super) fn check(&self, input: &Input, sink: &mut Sink) -> Outcome {
+    pub(super) fn check(
+        &self,
+        input: &Input,
+        report: impl FnMut(Violation) -> ControlFlow<()> + Send,
+    ) -> Outcome {
         let text = input.open().map_err(Into::into).and_then(Text::from_file);
         let text = text.map(|text| self.progress.follow(input, text));
-        self.reading.check(self.validator, text, input.syntax(), sink).map_err(|stop| stop.sentence())
+        let outcome = self.validator.validate_text(text, input.syntax(), &self.options, report);
+        outcome.map_err(|error| with_advice(&error, error.remedy()))
     }
 }

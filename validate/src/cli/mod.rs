@@ -1,24 +1,23 @@
 //! The `validate` command, shared by the `validate` binary and by `roca-json`. Not a stable interface.
 //!
-//! Arguments name inputs (`inputs`), each input is decoded and validated (`job`, `reading`), several at a time but
-//! in order (`schedule`), and what is found goes to one of the writers in `report`.
+//! Arguments name inputs (`inputs`), each input is decoded and validated (`job`), several at a time but in
+//! order (`schedule`), and the `reporter` counts what is found and prints it, in the words of `wording`.
 
 mod args;
-mod finding;
 mod inputs;
 mod job;
 mod progress;
-mod reading;
-mod report;
+mod reporter;
 mod schedule;
+mod totals;
+mod wording;
 
 use roca_json_cli::Status;
 use roca_json_model::Model;
 
 pub use args::{Flags, ModelFile};
-pub use finding::Finding;
 pub use inputs::Inputs;
-pub use reading::{Reading, Stop};
+pub use wording::with_diagnostic;
 
 use crate::Validator;
 use progress::Progress;
@@ -44,7 +43,7 @@ impl Validate {
 pub fn validate(model: Model, inputs: &Inputs, flags: &Flags) -> Result<Status, String> {
     let validator = Validator::new(model);
     let progress = if flags.quiet { Progress::HIDDEN } else { Progress::on_terminal(inputs) };
-    let mut report = report::Report::new(flags, &progress);
+    let mut report = reporter::Reporter::new(flags, &progress);
     schedule::run(&job::Job::new(&validator, flags, &progress), inputs, &mut report);
     // The process is about to end, and freeing a large model takes longer than checking a small file.
     std::mem::forget(validator);

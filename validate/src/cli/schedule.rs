@@ -1,39 +1,40 @@
 //! Many inputs at once, reported as if one after the other.
 //!
 //! A large file or a pipe gets every thread and reports as it goes. Small files are too short to split, so
-//! each gets one thread, and their findings wait for their turn. Both the files that wait and the findings
-//! that each may hold are bounded, so memory does not grow with the number of either.
+//! each gets one thread, and their violations wait for their turn. Both the files that wait and the
+//! violations that each may hold are bounded, so memory does not grow with the number of either.
 
 use std::ops::ControlFlow;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::finding::Finding;
 use super::inputs::{Input, Inputs};
 use super::job::{Job, Outcome};
-use super::report::Report;
+use super::reporter::Reporter;
+use crate::Violation;
 
 const SMALL_BYTES: u64 = 4 << 20;
 const BATCH_FILES: usize = 256;
-/// A file with more findings than this is read again when its turn comes.
-const HELD_FINDINGS: usize = 100;
+/// A file with more violations than this is read again when its turn comes.
+const HELD_VIOLATIONS: usize = 100;
 
 struct Held {
-    findings: Vec<Finding>,
+    violations: Vec<Violation>,
     outcome: Outcome,
 }
 
-pub(super) fn run(job: &Job, inputs: &Inputs, report: &mut Report) {
+pub(super) fn run(job: &Job, inputs: &Inputs, report: &mut Reporter) {
     let small = |input: &Input| input.size.is_some_and(|size| size <= SMALL_BYTES);
     let batches = inputs.0.chunk_by(|a, b| small(a) && small(b)).flat_map(|run| run.chunks(BATCH_FILES));
     for batch in batches {
         for (input, held) in batch.iter().zip(check_ahead(job, batch)) {
+            let name = input.name();
             let outcome = match held {
-                Some(Held { findings, outcome }) => {
-                    let _ = findings.iter().try_for_each(|finding| report.finding(input, finding));
+                Some(Held { violations, outcome }) => {
+                    let _ = violations.iter().try_for_each(|violation| report.violation(&name, violation));
                     outcome
                 }
-                None => job.check(input, &mut |finding| report.finding(input, &finding)),
+                None => job.check(input, |violation| report.violation(&name, &violation)),
             };
             if report.end_of_input(input, outcome).is_break() {
                 return;
@@ -68,10 +69,10 @@ fn check_ahead(job: &Job, batch: &[Input]) -> impl Iterator<Item = Option<Held>>
 }
 
 fn hold(job: &Job, input: &Input) -> Option<Held> {
-    let mut findings = Vec::new();
-    let outcome = job.check(input, &mut |finding| {
-        findings.push(finding);
-        if findings.len() > HELD_FINDINGS { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    let mut violations = Vec::new();
+    let outcome = job.check(input, |violation| {
+        violations.push(violation);
+        if violations.len() > HELD_VIOLATIONS { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     });
-    (findings.len() <= HELD_FINDINGS).then_some(Held { findings, outcome })
+    (violations.len() <= HELD_VIOLATIONS).then_some(Held { violations, outcome })
 }

@@ -3,9 +3,8 @@
 //! Numbers are respelled digit by digit and never pass through a float, so they stay exact. `yes`, `on`
 //! and `2024-01-02` are strings: only YAML 1.1 read them otherwise.
 
-use std::fmt::Write;
-
 use num_bigint::BigUint;
+use roca_json_model::token::quote;
 use saphyr_parser::{ScalarStyle, Tag};
 
 use super::{Fault, Mark};
@@ -56,7 +55,7 @@ fn core_name(tag: &Tag, mark: Mark) -> Result<String, Fault> {
 /// An application's tag, such as `!Ref`, may stand for any value, so no verdict would be safe.
 fn unknown(tag: &Tag, mark: Mark) -> Fault {
     let handle = if tag.is_yaml_core_schema() { "!!" } else { &tag.handle };
-    Fault::Unsupported(mark, format!("the YAML tag {handle}{} has no meaning in JSON here", tag.suffix))
+    Fault::UnknownTag(mark, format!("{handle}{}", tag.suffix))
 }
 
 fn null(text: &str) -> Option<String> {
@@ -113,20 +112,4 @@ fn unsigned(text: &str) -> &str {
 
 fn split<'a>(text: &'a str, separators: &[char]) -> (&'a str, Option<&'a str>) {
     text.split_once(separators).map_or((text, None), |(before, after)| (before, Some(after)))
-}
-
-pub(super) fn quote(text: &str) -> String {
-    let mut json = String::with_capacity(text.len() + 2);
-    json.push('"');
-    for character in text.chars() {
-        match character {
-            '"' | '\\' => json.extend(['\\', character]),
-            '\n' => json.push_str("\\n"),
-            '\t' => json.push_str("\\t"),
-            ..' ' => write!(json, "\\u{:04x}", u32::from(character)).expect("a string takes any write"),
-            _ => json.push(character),
-        }
-    }
-    json.push('"');
-    json
 }

@@ -8,6 +8,8 @@ use std::rc::Rc;
 
 use saphyr_parser::{Event, ScalarStyle, Tag};
 
+use roca_json_model::token::quote;
+
 use super::{Fault, Mark, scalar};
 
 /// A value and the place where it is written or, for an alias, named.
@@ -57,18 +59,13 @@ pub(super) struct Graph {
     anchors: HashMap<usize, usize>,
     open: Vec<Open>,
     root: Option<NodeId>,
-    /// The bytes that aliases may still add, in this and later documents.
-    allowance: u64,
+    /// The bytes that aliases may still add.
+    pub(super) allowance: u64,
 }
 
 impl Graph {
     pub(super) fn new(allowance: u64) -> Self {
         Self { allowance, ..Self::default() }
-    }
-
-    /// Makes room for the next document.
-    pub(super) fn clear(&mut self) {
-        *self = Self::new(self.allowance);
     }
 
     /// The finished document, unless it has no content.
@@ -117,7 +114,7 @@ impl Graph {
                 if tag.is_some() {
                     scalar::to_json(text, style, tag, mark)?;
                 }
-                *key = Some(Key { json: scalar::quote(text).into(), mark, merges: bare && text == "<<" });
+                *key = Some(Key { json: quote(text).into(), mark, merges: bare && text == "<<" });
                 if anchor != 0 {
                     self.store(Value::Scalar(scalar::to_json(text, style, tag, mark)?), anchor);
                 }
@@ -202,7 +199,7 @@ impl Graph {
             Some(Content::Members(members, pending)) => match (pending.take(), &self.values[node.value].0) {
                 (Some(key), _) => members.push(Member { key, value: node }),
                 (None, Value::Scalar(json)) => {
-                    let json = if json.starts_with('"') { json.clone() } else { scalar::quote(json) };
+                    let json = if json.starts_with('"') { json.clone() } else { quote(json) };
                     *pending = Some(Key { json: json.into(), mark: node.mark, merges: false });
                 }
                 (None, _) => {

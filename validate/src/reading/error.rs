@@ -1,0 +1,38 @@
+//! Why a file got no verdict.
+
+use roca_json_model::Remedy;
+
+use super::DecodeError;
+use crate::Error;
+
+/// Why a file could not be checked. One that is invalid or malformed is no error: it has violations.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ReadError {
+    /// It could not be read, or could not be turned into JSON.
+    #[error(transparent)]
+    Decoding(#[from] DecodeError),
+    /// The validator gave up on it.
+    #[error(transparent)]
+    Validating(Error),
+}
+
+/// The validator reads through the decoders, so their errors reach it as errors of I/O.
+impl From<Error> for ReadError {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Io(error) => Self::Decoding(error.into()),
+            other => Self::Validating(other),
+        }
+    }
+}
+
+impl ReadError {
+    /// The setting that would get past it, if there is one.
+    pub fn remedy(&self) -> Option<Remedy> {
+        match self {
+            Self::Decoding(error) => error.remedy(),
+            Self::Validating(error) => error.remedy(),
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! Validating files as people save them: compressed, in UTF-16, with comments, or in another syntax.
+//!
+//! The [`Validator`] itself reads UTF-8 JSON. This module puts `roca-json-input` in front of it, and leads
+//! every position back to the file as it was written. The command and the Python package both read by it.
+//!
+//! ```no_run
+//! use std::{fs::File, ops::ControlFlow, path::Path};
+//! use roca_json_validate::reading::{ReadOptions, Syntax, Text};
+//! use roca_json_validate::{Model, Validator};
+//!
+//! let validator = Validator::new(Model::load("model.bin")?);
+//! let path = Path::new("services.yaml.gz");
+//! let text = Text::from_file(File::open(path)?);
+//! let summary = validator.validate_text(text, Syntax::of(path), &ReadOptions::default(), |violation| {
+//!     println!("{}:{}: {}", violation.line, violation.column, violation.message);
+//!     ControlFlow::Continue(())
+//! })?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod converted;
+mod error;
+mod options;
+
+use std::ops::ControlFlow;
+
+use roca_json_input::{Content, Position};
+pub use roca_json_input::{Error as DecodeError, Syntax, Text};
+
+use crate::{Excerpt, Kind, Options, Summary, Validator, Violation};
+pub use error::ReadError;
+pub use options::ReadOptions;
+
+/// Takes each violation, and says whether to look for more.
+type Receiver<'a> = dyn FnMut(Violation) -> ControlFlow<()> + Send + 'a;
+
+impl Validator {
+    /// Validates a file's text, handing each violation to `report` in order until that breaks.
+    ///
+    /// `named` is the syntax that the file's name stands for; with none, it is JSON. `text` is taken with
+    /// its error, because a text that is malformed from its first bytes is a violation like any other.
+    pub fn validate_text(
+        &self,
+        text: Result<Text<'_>, DecodeError>,
+        named: Option<Syntax>,
+        options: &ReadOptions,
+        mut report: impl FnMut(Violation) -> ControlFlow<()> + Send,
+    ) -> Result<Summary, ReadError> {
+        read(self, text, named, options, &mut report)
+    }
+}
+
+fn read(
+    validator: &Validator,
+    text: Result<Text<'_>, DecodeError>,
+    named: Option<Syntax>,
+    options: &ReadOptions,
+    report: &mut Receiver<'_>,
+) -> Result<Summary, ReadError> {
+    let outcome = text.map_err(ReadError::from).and_then(|text| {
+        let (text, lines) = match text.into_content(options.syntax_of(named), &options.decoding(named)) {
+            Content::Json(text) => (text, false),
+            Content::JsonLines(text) => (text, true),
+            Content::Converted(documents) => {
+                return converted::validate(validator, documents, options, report);
+            }
+        };
+        let options = Options { lines, ..options.validation.clone() };
+        Ok(match text {
+            Text::Plain(file) => validator.validate_file(&file, &options, &mut *report)?,
+            Text::Stream(stream) => validator.validate_reader(stream, &options, &mut *report)?,
+        })
+    });
+    match outcome {
+        Err(ReadError::Decoding(DecodeError::Malformed { at, message })) => {
+            let _ = report(malformed(at, message));
+            Ok(ONE_MALFORMED)
+        }
+        outcome => outcome,
+    }
+}
+
+const ONE_MALFORMED: Summary = Summary { documents: 1, invalid: 1, violations: 1, bytes: 0 };
+
+/// A fault that decoding found before the validator saw the text.
+fn malformed(at: Position, message: String) -> Violation {
+    let Position { line, column, offset, before, after, .. } = at;
+    Violation {
+        kind: Kind::Syntax,
+        line,
+        column,
+        offset,
+        instance_location: String::new(),
+        keyword_location: String::new(),
+        schema_uri: None,
+        message,
+        remedy: None,
+        excerpt: Excerpt { before, after },
+    }
+}
