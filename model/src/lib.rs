@@ -19,7 +19,7 @@ pub use remedy::{Remedy, Setting, Usage};
 pub use {
     automata::{alphabet, automaton},
     file::bundle,
-    json::{decimal, syntax, token, tree},
+    json::{decimal, skim, syntax, token, tree},
     model::Program,
     rules::{evaluate, graph, matchers, pattern},
 };

@@ -14,6 +14,7 @@ use super::pattern::{Engine, Failure};
 use crate::Model;
 use crate::bundle::MAX_HEIGHT;
 use crate::decimal::Decimal;
+use crate::evaluate::Plans;
 use crate::graph::{Check, Constant, FormatId, Graph, Keys, NodeId, PatternId};
 use crate::token::{self, Token};
 use crate::tree::Tree;
@@ -78,6 +79,7 @@ pub enum Undecided {
 pub struct Matchers {
     model: Arc<Model>,
     patterns: Patterns,
+    pub(super) plans: Plans,
     engines: Vec<OnceCell<Option<Box<Engine>>>>,
     formats: Vec<OnceCell<Option<Box<jsonschema::Validator>>>>,
     delegates: RefCell<FxHashMap<NodeId, jsonschema::Validator>>,
@@ -89,7 +91,7 @@ impl Matchers {
         let graph = &model.program.graph;
         let engines = graph.patterns.iter().map(|_| OnceCell::new()).collect();
         let formats = graph.formats.iter().map(|_| OnceCell::new()).collect();
-        Self { model, patterns, engines, formats, delegates: RefCell::default() }
+        Self { model, patterns, plans: Plans::default(), engines, formats, delegates: RefCell::default() }
     }
 
     /// The model whose tests these are.

@@ -1,17 +1,22 @@
 //! The sentences of a report.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
-use std::fmt::Write;
 
 use roca_json_model::graph::{Check, Constant, Graph, Keys, NodeId, RuleId, Span, Types, alternatives};
 use roca_json_model::syntax::Container;
-use roca_json_model::token::{self, Token};
+use roca_json_model::token::{self, Token, quote};
 use roca_json_model::tree::Value;
+use rustc_hash::FxHashSet;
 
-use crate::product::Grievance;
+use super::suggestion::Speller;
 
 /// How many characters of the document a message quotes.
 const QUOTED: usize = 60;
+/// Room in a message for what was found and for a condition, so that it seldom has to grow.
+const ROOM: usize = 64;
+
+const NO_VALUE: &str = "the schema allows no value here";
 
 const TYPE_NAMES: [(Types, &str); 8] = [
     (Types::OBJECT, "an object"),
@@ -24,42 +29,65 @@ const TYPE_NAMES: [(Types, &str); 8] = [
     (Types::NULL, "null"),
 ];
 
-/// `value` passes none of `tests`, of which one would have done.
-pub(super) fn of_tests(graph: &Graph, tests: &[&Check], value: Value<'_>) -> String {
-    let mut choices: Vec<String> = Vec::new();
-    let mut seen = rustc_hash::FxHashSet::default();
-    choices.extend(
-        tests.iter().flat_map(|test| expectations(graph, test)).filter(|choice| seen.insert(choice.clone())),
-    );
-    if choices.is_empty() {
-        return "the schema allows no value here".to_owned();
+/// The part of a message on failed tests that is the same for every value.
+pub(super) struct Expected {
+    /// `expected …, found `, or nothing if no value would pass.
+    opening: String,
+    has_only_types: bool,
+    is_length: bool,
+    speller: Speller,
+}
+
+impl Expected {
+    /// For `tests` of which one would have done.
+    pub(super) fn new(graph: &Graph, tests: &[Cow<'_, Check>]) -> Self {
+        let mut seen = FxHashSet::default();
+        let choices = tests.iter().flat_map(|test| expectations(graph, test));
+        let choices: Vec<String> = choices.filter(|choice| seen.insert(choice.clone())).collect();
+        let constants =
+            tests.iter().flat_map(|test| if let Check::Enum(all) = &**test { &all[..] } else { &[] });
+        let strings =
+            constants.filter_map(|it| if let Constant::String(text) = it { Some(&**text) } else { None });
+        Self {
+            has_only_types: tests.iter().all(|test| matches!(**test, Check::Type(_) | Check::Never)),
+            is_length: matches!(tests, [test] if matches!(**test, Check::Length(_))),
+            speller: if choices.len() > 1 { Speller::new(strings) } else { Speller::default() },
+            opening: match choices.len() {
+                0 => String::new(),
+                _ => format!("expected {}, found ", alternatives(choices.into_iter())),
+            },
+        }
     }
-    let only_types = tests.iter().all(|test| matches!(test, Check::Type(_) | Check::Never));
-    let found = match (value.token(), tests) {
-        (Token::String(raw), [Check::Length(_)]) => token::code_points(&token::unescape(raw)).to_string(),
-        (Token::String(_), _) if only_types => "a string".to_owned(),
-        _ => show(value),
-    };
-    let strings =
-        tests.iter().flat_map(|test| if let Check::Enum(constants) = test { &constants[..] } else { &[] });
-    let strings = strings
-        .filter_map(|constant| if let Constant::String(text) = constant { Some(&**text) } else { None });
-    let hint = match value.token() {
-        Token::String(raw) if choices.len() > 1 => suggestion(&token::unescape(raw), strings),
-        _ => String::new(),
-    };
-    format!("expected {}, found {found}{hint}", alternatives(choices.into_iter()))
+
+    /// The message for `value`, which is the member with this `key` if it has one.
+    pub(super) fn of(&self, value: Value<'_>, key: Option<&[u8]>) -> String {
+        if self.opening.is_empty() {
+            return of_refusal(key);
+        }
+        let mut message = String::with_capacity(self.opening.len() + ROOM);
+        message.push_str(&self.opening);
+        match value.token() {
+            Token::String(_) if self.has_only_types => message.push_str("a string"),
+            Token::String(raw) if self.is_length => {
+                message += &token::code_points(&token::unescape(raw)).to_string()
+            }
+            Token::String(raw) => {
+                let text = token::unescape(raw);
+                push_excerpt(&mut message, &text);
+                push_suggestion(&mut message, &self.speller, &text);
+            }
+            _ => message.push_str(&show(value)),
+        }
+        message
+    }
 }
 
 /// What would pass `test`, as alternatives.
-fn expectations(graph: &Graph, test: &Check) -> Vec<String> {
+pub(super) fn expectations(graph: &Graph, test: &Check) -> Vec<String> {
     vec![match test {
         Check::Type(types) => {
-            return TYPE_NAMES
-                .iter()
-                .filter(|(one, _)| types.meets(*one))
-                .map(|(_, name)| (*name).to_owned())
-                .collect();
+            let names = TYPE_NAMES.iter().filter(|(one, _)| types.meets(*one));
+            return names.map(|(_, name)| (*name).to_owned()).collect();
         }
         Check::Enum(constants) => return constants.iter().map(constant).collect(),
         Check::Literal { expected, .. } => expected.clone(),
@@ -71,81 +99,96 @@ fn expectations(graph: &Graph, test: &Check) -> Vec<String> {
         Check::Length(span) => amount(*span, "character"),
         Check::Pattern(pattern) => format!("a string matching /{}/", graph.patterns[pattern.index()]),
         Check::Format(format) => format!("a string in the format {}", graph.formats[format.index()].name),
-        _ => return Vec::new(),
+        Check::Never
+        | Check::Members { .. }
+        | Check::Names(_)
+        | Check::Items { .. }
+        | Check::Required { .. }
+        | Check::Size(..)
+        | Check::Unique
+        | Check::Contains { .. }
+        | Check::Branches { .. }
+        | Check::Delegated { .. }
+        | Check::All(_)
+        | Check::Any(_)
+        | Check::One(_)
+        | Check::Not(_)
+        | Check::If(_) => return Vec::new(),
     }]
 }
 
-/// A sentence for each missing key, or one for any other fact.
-pub(super) fn of_facts(graph: &Graph, grievance: &Grievance) -> Vec<String> {
-    let found = grievance.count.map(|count| format!(", found {count}")).unwrap_or_default();
-    vec![match &graph[grievance.rule] {
-        Check::Required { if_present, .. } => {
-            let sentence = |key: &String| match if_present {
-                Some(present) => format!("missing the key {}, which {} requires", quote(key), quote(present)),
-                None => format!("missing the required key {}", quote(key)),
-            };
-            return grievance.missing.iter().map(sentence).collect();
-        }
-        Check::Size(Container::Array, span) => format!("expected {}{found}", amount(*span, "item")),
-        Check::Size(Container::Object, span) => format!("expected {}{found}", amount(*span, "key")),
-        Check::Unique => {
-            format!("expected unique items, but item {} repeats an earlier one", grievance.count.unwrap_or(0))
-        }
-        Check::Contains { value, count } => {
-            format!("expected {} matching {}{found}", amount(*count, "item"), graph.location(*value))
-        }
-        Check::Branches { nodes, .. } if nodes.len() > 1 => {
-            format!("expected a match for one of the {} alternatives", nodes.len())
-        }
-        _ => format!("expected a value that satisfies #{}", graph.keyword_location(grievance.rule)),
-    }]
+/// The schema allows no value, for the member with this `key` if there is one.
+pub(super) fn of_refusal(key: Option<&[u8]>) -> String {
+    key.map_or(NO_VALUE.to_owned(), |key| about_key("the key ", key, " is not allowed here"))
 }
 
-pub(super) fn of_repeat(later: usize, earlier: usize) -> String {
-    format!("expected unique items, but item {later} repeats item {earlier}")
+pub(super) fn of_missing_key(key: &str, if_present: Option<&str>) -> String {
+    let mut message = String::with_capacity(key.len() + ROOM);
+    message.push_str(if if_present.is_some() { "missing the key " } else { "missing the required key " });
+    push_quoted(&mut message, key);
+    message.extend(if_present.map(|present| format!(", which {} requires", quote(present))));
+    message
 }
 
-/// `value` satisfies `node`, and must not.
-pub(super) fn of_negation(graph: &Graph, node: NodeId, value: Value<'_>) -> String {
+pub(super) fn of_missing_choice(choices: &[Vec<&str>]) -> String {
+    let lacking = choices.iter().filter(|keys| !keys.is_empty()).map(|keys| together(keys.iter().copied()));
+    format!("missing a required key: add {}", alternatives(lacking.collect::<BTreeSet<_>>().into_iter()))
+}
+
+pub(super) fn of_size(container: Container, span: Span, size: u64) -> String {
+    let noun = if container == Container::Array { "item" } else { "key" };
+    format!("expected {}, found {size}", amount(span, noun))
+}
+
+pub(super) fn of_contains(graph: &Graph, node: NodeId, span: Span, count: Option<u64>) -> String {
+    let found = count.map(|count| format!(", found {count}")).unwrap_or_default();
+    format!("expected {} matching {}{found}", amount(span, "item"), graph.location(node))
+}
+
+pub(super) fn of_repeat(later: u64, earlier: Option<u64>) -> String {
+    let earlier = earlier.map_or("an earlier one".to_owned(), |earlier| format!("item {earlier}"));
+    format!("expected unique items, but item {later} repeats {earlier}")
+}
+
+/// For a rule of which nothing is known but that it fails.
+pub(super) fn of_rule(graph: &Graph, rule: RuleId) -> String {
+    format!("expected a value that satisfies #{}", graph.keyword_location(rule))
+}
+
+/// `value` satisfies `node`, and must not. `statement` says the node in words, if that can be done.
+pub(super) fn of_negation(graph: &Graph, node: NodeId, statement: Option<&str>, value: Value<'_>) -> String {
     let checks: Vec<&Check> = graph.rules(node).map(|(_, check)| check).collect();
-    match checks[..] {
-        [] => "the schema allows no value here".to_owned(),
+    let is_object = value.container() == Some(Container::Object);
+    if let (
         [Check::Required { keys, if_present: None }]
-        | [Check::Type(Types::OBJECT), Check::Required { keys, if_present: None }]
-            if value.container() == Some(Container::Object) =>
-        {
-            match &keys[..] {
-                [key] => format!("the key {} is not allowed here", quote(key)),
-                _ => {
-                    format!("the keys {} are not allowed together", together(keys.iter().map(String::as_str)))
-                }
-            }
-        }
-        [test @ (Check::Type(_) | Check::Enum(_) | Check::Literal { .. })] => {
-            format!(
-                "expected anything but {}, found {}",
-                alternatives(expectations(graph, test).into_iter()),
-                show(value)
-            )
-        }
-        _ => format!("expected a value that does not match {}, found {}", graph.location(node), show(value)),
+        | [Check::Type(Types::OBJECT), Check::Required { keys, if_present: None }],
+        true,
+    ) = (&checks[..], is_object)
+    {
+        return match &keys[..] {
+            [key] => of_refusal(Some(key.as_bytes())),
+            _ => format!("the keys {} are not allowed together", together(keys.iter().map(String::as_str))),
+        };
     }
-}
-
-/// The `tag` came too late in a large object to say which earlier member broke its `branch`.
-pub(super) fn of_broken_branch(graph: &Graph, branch: NodeId, tag: Value<'_>) -> String {
-    format!(
-        "{} selects {}, which an earlier member does not satisfy: put this key first to see where",
-        show(tag),
-        graph.location(branch)
-    )
+    if let [test @ (Check::Type(_) | Check::Enum(_) | Check::Literal { .. } | Check::Pattern(_))] = checks[..]
+    {
+        let unwanted = alternatives(expectations(graph, test).into_iter());
+        if !matches!(test, Check::Pattern(_)) || matches!(value.token(), Token::String(_)) {
+            return format!("expected anything but {unwanted}, found {}", show(value));
+        }
+    }
+    let mut message =
+        format!("expected a value that does not match {}, found {}", graph.location(node), show(value));
+    if let (true, Some(statement)) = (is_object, statement) {
+        message.extend([" in which ", statement]);
+    }
+    message
 }
 
 pub(super) fn of_overlap(graph: &Graph, holding: &[NodeId]) -> String {
     let required = |&node: &NodeId| {
-        graph.rules(node).find_map(|(_, check)| match check {
-            Check::Required { keys, if_present: None } => Some(keys),
-            _ => None,
+        graph.rules(node).find_map(|(_, check)| {
+            if let Check::Required { keys, if_present: None } = check { Some(keys) } else { None }
         })
     };
     // Where each branch asks for a key of its own, those keys exclude each other.
@@ -161,29 +204,26 @@ pub(super) fn of_overlap(graph: &Graph, holding: &[NodeId]) -> String {
     format!("expected exactly one alternative to match, but {} do{among} {first} and {second}", holding.len())
 }
 
-pub(super) fn of_missing_choice(choices: &[Vec<&str>]) -> String {
-    let lacking = choices.iter().filter(|keys| !keys.is_empty()).map(|keys| together(keys.iter().copied()));
-    format!("missing a required key: add {}", alternatives(lacking.collect::<BTreeSet<_>>().into_iter()))
-}
-
 pub(super) fn of_bad_key(key: &[u8], reason: &str) -> String {
-    format!("the key {} is not allowed: {reason}", excerpt(key))
+    about_key("the key ", key, " is not allowed: ") + reason
 }
 
-/// `rule` allows the member with this `key` no value at all.
-pub(super) fn of_unwanted_key(graph: &Graph, rule: RuleId, key: &[u8]) -> String {
-    match &graph[rule] {
-        Check::Members { keys: Keys::Class { except, matching, avoiding }, .. } if matching.is_empty() => {
-            let hint = match (suggestion(key, except.iter().map(String::as_str)), &avoiding[..]) {
-                (hint, [pattern]) if hint.is_empty() && except.is_empty() => {
-                    format!(": keys here must match /{}/", graph.patterns[pattern.index()])
-                }
-                (hint, _) => hint,
-            };
-            format!("unknown key {}{hint}", excerpt(key))
-        }
-        _ => format!("the key {} is not allowed here", excerpt(key)),
+/// The names that the `check` on other keys leaves out, if it is one.
+pub(super) fn known_keys(check: &Check) -> Option<&[String]> {
+    let Check::Members { keys: Keys::Class { except, matching, .. }, .. } = check else { return None };
+    matching.is_empty().then_some(except)
+}
+
+/// `rule` allows no keys but those that `speller` knows, and those that match its patterns.
+pub(super) fn of_unknown_key(graph: &Graph, rule: RuleId, speller: &Speller, key: &[u8]) -> String {
+    let mut message = about_key("unknown key ", key, "");
+    push_suggestion(&mut message, speller, key);
+    if let Check::Members { keys: Keys::Class { except, avoiding, .. }, .. } = &graph[rule]
+        && let ([], [pattern]) = (&except[..], &avoiding[..])
+    {
+        message.extend([": keys here must match /", &graph.patterns[pattern.index()], "/"]);
     }
+    message
 }
 
 pub(super) fn of_unwanted_item(positions: Span) -> String {
@@ -193,33 +233,47 @@ pub(super) fn of_unwanted_item(positions: Span) -> String {
     }
 }
 
-/// `text` as a JSON string.
-pub(super) fn quote(text: &str) -> String {
-    let mut quoted = String::from('"');
-    for character in text.chars() {
-        match character {
-            '"' | '\\' => quoted.extend(['\\', character]),
-            '\n' => quoted.push_str("\\n"),
-            _ if character.is_control() => drop(write!(quoted, "\\u{:04x}", u32::from(character))),
-            _ => quoted.push(character),
-        }
+/// The start of `text`, if it is too long to quote.
+pub(super) fn clip(text: &[u8]) -> Cow<'_, str> {
+    let start = String::from_utf8_lossy(&text[..text.len().min(4 * QUOTED + 4)]);
+    if text.len() <= QUOTED {
+        return start;
     }
-    quoted + "\""
+    start.chars().take(QUOTED).chain(start.chars().nth(QUOTED).map(|_| '…')).collect()
 }
 
-fn clip(text: &[u8]) -> String {
-    let text = String::from_utf8_lossy(&text[..text.len().min(4 * QUOTED + 4)]);
-    text.chars().take(QUOTED).chain(text.chars().nth(QUOTED).map(|_| '…')).collect()
+fn about_key(before: &str, key: &[u8], after: &str) -> String {
+    let mut message = String::with_capacity(2 * ROOM);
+    message.push_str(before);
+    push_excerpt(&mut message, key);
+    message + after
 }
 
-fn excerpt(text: &[u8]) -> String {
-    quote(&clip(text))
+fn push_quoted(message: &mut String, text: &str) {
+    if text.bytes().any(|byte| matches!(byte, b'"' | b'\\' | ..b' ')) {
+        message.push_str(&quote(text));
+    } else {
+        message.extend(["\"", text, "\""]);
+    }
 }
 
-fn show(value: Value<'_>) -> String {
+fn push_excerpt(message: &mut String, text: &[u8]) {
+    push_quoted(message, &clip(text));
+}
+
+fn push_suggestion(message: &mut String, speller: &Speller, text: &[u8]) {
+    if let Some(name) = speller.nearest(text) {
+        message.push_str(": did you mean ");
+        push_quoted(message, name);
+        message.push('?');
+    }
+}
+
+fn show(value: Value<'_>) -> Cow<'_, str> {
     match value.token() {
-        Token::Open(container) => format!("an {}", container.name()),
-        Token::String(raw) => excerpt(&token::unescape(raw)),
+        Token::Open(Container::Object) => "an object".into(),
+        Token::Open(Container::Array) => "an array".into(),
+        Token::String(raw) => quote(&clip(&token::unescape(raw))).into(),
         _ => clip(value.text()),
     }
 }
@@ -240,13 +294,4 @@ fn amount(span: Span, noun: &str) -> String {
 
 fn together<'a>(keys: impl Iterator<Item = &'a str>) -> String {
     keys.map(quote).collect::<Vec<_>>().join(" and ")
-}
-
-/// A question that offers the one of `names` that `text` nearly spells, or nothing.
-fn suggestion<'a>(text: &[u8], names: impl Iterator<Item = &'a str>) -> String {
-    let text = clip(text).to_lowercase();
-    let distances =
-        names.map(|name| (strsim::osa_distance(&text, &clip(name.as_bytes()).to_lowercase()), name));
-    let nearest = distances.min().filter(|&(distance, _)| 3 * distance <= text.chars().count() + 1);
-    nearest.map(|(_, name)| format!(": did you mean {}?", quote(name))).unwrap_or_default()
 }

@@ -1,150 +1,161 @@
-//! Puts a fault into words. The automata have already given the verdict; nothing here can change it.
+//! Says what is wrong with a value. The automata have already given the verdict; nothing here can change it.
+//!
+//! `walk` goes through the value once with the subschemas that it had to satisfy, and notes each *fault* in a
+//! few bytes. Where the schema offers a choice, `choices` asks `rivals` which branch was meant, by the measure
+//! in `fit`. `consequences` drops the faults that only follow from others. Then `place` and `message` turn
+//! into findings as many faults as were asked for.
 
+pub(crate) mod adapter;
+mod choices;
+mod condition;
+mod consequences;
+mod fault;
+mod fit;
 mod message;
-mod union;
+mod place;
+mod rivals;
+mod suggestion;
 mod walk;
+mod wish;
+mod wording;
 
-use roca_json_model::graph::{Check, Graph, NodeId, RuleId};
+pub(crate) use roca_json_model::evaluate::Omission;
+use roca_json_model::evaluate::{Evaluator, Scratch};
+use roca_json_model::graph::{Graph, NodeId, RuleId};
 use roca_json_model::matchers::Matchers;
-use roca_json_model::tree::Tree;
+use roca_json_model::syntax::SyntaxError;
+use roca_json_model::tree::{Buffers, Tree};
 
-use crate::product::{Blame, Grievance, Grievances, Site};
-use crate::run::{Evidence, Input};
+use fit::Judge;
 use walk::Walk;
+use wording::{Phrases, Writer};
 
-/// A fault to explain.
-pub(crate) struct Case<'a> {
-    pub(crate) site: &'a Site,
-    /// The value's key, if it is a member.
-    pub(crate) member: Option<&'a Member>,
-    pub(crate) evidence: &'a Evidence,
+/// A node that applies to a value or to its key, with the rule of the parent that applies it. A document's
+/// node has no rule.
+pub(crate) type Applied = (Option<RuleId>, NodeId);
+
+/// A value to explain.
+pub(crate) struct Question<'a> {
+    /// One JSON value.
+    pub(crate) text: &'a [u8],
+    /// Its unescaped key, if it is a member.
+    pub(crate) key: Option<&'a [u8]>,
+    pub(crate) demand: Demand<'a>,
+    /// What `text` leaves out of large containers, sorted by offset.
+    pub(crate) omissions: &'a [Omission],
+    /// The key whose value identifies an object.
+    pub(crate) id_key: Option<&'a str>,
 }
 
-pub(crate) struct Member {
-    pub(crate) offset: u64,
-    pub(crate) key: Vec<u8>,
+/// What is asked of a value.
+#[derive(Clone, Copy)]
+pub(crate) struct Demand<'a> {
+    pub(crate) rules: &'a [Applied],
+    /// Whether failing the rule at this position is alone enough to reject the document. Each such rule is
+    /// explained. If none fails, those that do are rivals, like the branches of a union.
+    pub(crate) is_fatal: &'a dyn Fn(usize) -> bool,
 }
 
-/// A violation, short of its line and column.
-#[derive(PartialEq, Eq)]
+impl Demand<'_> {
+    /// What is asked of a whole document.
+    pub(crate) const DOCUMENT: Self = Self { rules: &[(None, Graph::ROOT)], is_fatal: &|_| true };
+}
+
+/// What is wrong with a value.
+#[derive(Debug, Default)]
+pub(crate) struct Explanation {
+    /// In the order of the input. There is none only if nothing is known to fail.
+    pub(crate) findings: Vec<Finding>,
+    /// Whether further findings were left out.
+    pub(crate) has_more: bool,
+}
+
+/// Where a finding points.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum At {
+    /// At the key of the value that was asked about.
+    Key,
+    /// At this offset in its text.
+    Offset(usize),
+}
+
+/// A violation, short of its place in the whole input.
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Finding {
-    pub(crate) offset: u64,
-    /// The way on from the faulty value.
+    pub(crate) at: At,
+    /// The way from the value that was asked about to the faulty one.
     pub(crate) pointer: String,
-    /// The subschema, and the JSON Pointer of the keyword.
-    pub(crate) keyword: Option<(NodeId, String)>,
+    /// The same with `*` for each position, and for each key that no `properties` names.
+    pub(crate) general_pointer: String,
+    /// The subschema, and the JSON Pointer of its keyword.
+    pub(crate) node: NodeId,
+    pub(crate) keyword_location: String,
     pub(crate) message: String,
-}
-
-/// A large container whose faults inside were reported may have none of its own.
-pub(crate) fn has_something_to_say(graph: &Graph, evidence: &Evidence) -> bool {
-    match evidence {
-        Evidence::End { grievances, is_explained: true, .. } => {
-            own_facts(graph, grievances, Blame::Always).next().is_some()
-        }
-        _ => true,
-    }
-}
-
-/// One to `most` findings, in the order of the input.
-pub(crate) fn explain(matchers: &Matchers, input: &Input<'_>, case: &Case<'_>, most: usize) -> Vec<Finding> {
-    let (program, graph) = (matchers.model().program(), matchers.graph());
-    let (offset, config, mut findings) = match case.evidence {
-        Evidence::Text(text) => {
-            let findings = read_again(matchers, case, input.slice(text.clone()), text.start, |_| true, most);
-            (text.start, &case.site.config, findings)
-        }
-        &Evidence::Start(offset) => {
-            // An empty value of the same type stands in, and says nothing about content.
-            let empty: &[u8] = match input.from(offset).first() {
-                Some(b'{') => b"{}",
-                Some(b'[') => b"[]",
-                _ => b"\"\"",
-            };
-            let needs_no_content = |check: &Check| {
-                !matches!(check, Check::Required { .. } | Check::Size(..) | Check::Contains { .. })
-            };
-            (offset, &case.site.config, read_again(matchers, case, empty, offset, needs_no_content, most))
-        }
-        Evidence::End { offset, config, grievances, is_explained } => {
-            let surest = if *is_explained { Blame::Always } else { Blame::ByNow };
-            (*offset, config, of_facts(graph, *offset, grievances, surest))
-        }
-    };
-    if findings.is_empty() {
-        let node = config.demanded_node(program);
-        let message = format!("expected a value that lets the schema at {} hold", graph.location(node));
-        findings.push(Finding {
-            offset,
-            pointer: String::new(),
-            keyword: Some((node, graph[node].pointer.clone())),
-            message,
-        });
-    }
-    findings
-}
-
-fn read_again(
-    matchers: &Matchers,
-    case: &Case<'_>,
-    text: &[u8],
-    start: u64,
-    counts: fn(&Check) -> bool,
-    most: usize,
-) -> Vec<Finding> {
-    let Ok(tree) = Tree::parse(text) else { return Vec::new() };
-    // A test that gives no answer here was not needed for the verdict, and only costs the detail.
-    Walk::new(matchers, tree.root(), start, counts).explain(case, most).unwrap_or_default()
-}
-
-/// What a large container lacked at its closing bracket: what it surely needed, or else what would
-/// have satisfied one branch of a union, or else just that union.
-fn of_facts(graph: &Graph, offset: u64, grievances: &Grievances, surest: Blame) -> Vec<Finding> {
-    let say = |grievance: &Grievance| {
-        let rule = grievance.rule;
-        message::of_facts(graph, grievance)
-            .into_iter()
-            .map(move |message| Finding::at(graph, offset, rule, message))
-    };
-    let sure: Vec<Finding> = own_facts(graph, grievances, surest).flat_map(say).collect();
-    let choices: Vec<&Grievance> = own_facts(graph, grievances, Blame::Perhaps).collect();
-    let is_missing_in_all = |key: &&String| choices.iter().all(|choice| choice.missing.contains(key));
-    match choices.iter().min_by_key(|choice| choice.missing.len()) {
-        _ if !sure.is_empty() => sure,
-        Some(&nearest) if nearest.missing.iter().any(|key| is_missing_in_all(&key)) => say(&Grievance {
-            missing: nearest.missing.iter().filter(is_missing_in_all).cloned().collect(),
-            ..nearest.clone()
-        })
-        .collect(),
-        Some(nearest) if !nearest.missing.is_empty() => {
-            let keys: Vec<Vec<&str>> =
-                choices.iter().map(|choice| choice.missing.iter().map(String::as_str).collect()).collect();
-            vec![Finding::at(graph, offset, nearest.rule, message::of_missing_choice(&keys))]
-        }
-        Some(nearest) => say(nearest).collect(),
-        None => grievances.iter().take(1).flat_map(|(_, grievance)| say(grievance)).collect(),
-    }
-}
-
-/// The facts that are at least this sure to blame, and that count no verdicts. A count may be off
-/// because an earlier violation was let pass.
-fn own_facts<'a>(
-    graph: &'a Graph,
-    grievances: &'a Grievances,
-    least: Blame,
-) -> impl Iterator<Item = &'a Grievance> {
-    let blamed = grievances.iter().filter(move |(blame, _)| *blame <= least).map(|(_, grievance)| grievance);
-    blamed
-        .filter(|grievance| !matches!(graph[grievance.rule], Check::Branches { .. } | Check::Contains { .. }))
+    /// The required key that it reports.
+    pub(crate) missing_key: Option<String>,
+    /// The JSON text of the scalar under [`Question::id_key`], in the nearest object that is or encloses the
+    /// faulty value and has one.
+    pub(crate) id: Option<String>,
 }
 
 impl Finding {
-    fn at(graph: &Graph, offset: u64, rule: RuleId, message: String) -> Self {
+    /// The finding of last resort, for a value that is known to fail `node`.
+    pub(crate) fn vague(graph: &Graph, node: NodeId, offset: usize) -> Self {
         Self {
-            offset,
+            at: At::Offset(offset),
             pointer: String::new(),
-            keyword: Some((rule.node, graph.keyword_location(rule))),
-            message,
+            general_pointer: String::new(),
+            node,
+            keyword_location: graph[node].pointer.clone(),
+            message: format!("expected a value that lets the schema at {} hold", graph.location(node)),
+            missing_key: None,
+            id: None,
         }
+    }
+}
+
+/// Explains values by the rules of one model, on one thread. It keeps its memory and its phrases from one
+/// value to the next, but no explanation depends on an earlier one.
+#[derive(Default)]
+pub(crate) struct Explainer {
+    tree: Buffers,
+    evaluator: Option<Box<Scratch>>,
+    judge: fit::Memory,
+    walk: walk::Memory,
+    phrases: Phrases,
+}
+
+impl Explainer {
+    /// The first `most` findings, or why the text is not JSON.
+    pub(crate) fn explain(
+        &mut self,
+        matchers: &Matchers,
+        question: &Question<'_>,
+        most: usize,
+    ) -> Result<Explanation, SyntaxError> {
+        let tree = Tree::parse_in(question.text, std::mem::take(&mut self.tree))?;
+        if self.judge.wishes.is_full() || self.phrases.is_full() {
+            (self.judge.wishes, self.phrases) = Default::default();
+        }
+        let mut evaluator =
+            Evaluator::new_in(matchers, question.omissions, self.evaluator.take().unwrap_or_default());
+        let mut judge = Judge::new(matchers.graph(), &mut evaluator, tree.root(), &mut self.judge);
+        let is_cut_short = Walk::new(&mut judge, &mut self.walk).run(question, most);
+
+        let writer = Writer::new(matchers, question, &mut judge, &mut self.phrases);
+        let mut explanation = writer.write(&self.walk.faults, &self.walk.conditions, most);
+        explanation.has_more |= is_cut_short;
+        if explanation.findings.is_empty() && !explanation.has_more {
+            let fails = |&&(rule, node): &&Applied| {
+                rule.is_none() && !evaluator.accepts(node, tree.root()) && evaluator.guesses() == 0
+            };
+            let failing = question.demand.rules.iter().find(fails);
+            explanation.findings.extend(
+                failing.map(|&(_, node)| Finding::vague(matchers.graph(), node, tree.root().offset())),
+            );
+        }
+        self.evaluator = Some(evaluator.into_scratch());
+        self.tree = tree.into_buffers();
+        Ok(explanation)
     }
 }

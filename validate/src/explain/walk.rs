@@ -1,265 +1,284 @@
-//! Follows the failing rules down through a value to the ones that a person can act on.
+//! Goes through a value once, in the order of its text, and notes the rules that it breaks.
+//!
+//! Each value is visited with its *duties*: the nodes that it has to satisfy. Their applicators add more
+//! duties for the same value, and their rules on members and items make the duties of its children.
 
-use roca_json_model::evaluate::{self, Evaluator};
-use roca_json_model::graph::{Check, Graph, NodeId, RuleId, push_segment};
-use roca_json_model::matchers::{Matchers, Undecided};
-use roca_json_model::tree::{Tree, Value};
-use rustc_hash::FxHashSet;
+use roca_json_model::evaluate::{Scope, Target, Task};
+use roca_json_model::graph::{Check, NodeId, RuleId};
+use roca_json_model::tree::Value;
 
-use super::union::{Judge, Verdict};
-use super::{Case, Finding, message};
-use crate::product::{Grievance, Way};
+use super::fault::{Condition, Fault, Problem, Under};
+use super::fit::{Judge, REACH};
+use super::wish::Wish;
+use super::{Applied, Question};
 
-pub(super) struct Walk<'a> {
-    matchers: &'a Matchers,
-    graph: &'a Graph,
-    judge: Judge<'a>,
-    root: Value<'a>,
-    /// The root's offset in the input.
-    start: u64,
-    /// Which failing checks are worth a finding.
-    counts: fn(&Check) -> bool,
-    /// Nodes that fail on values, still to be followed, and all that have been.
-    waiting: Vec<(NodeId, Value<'a>)>,
-    seen: FxHashSet<(NodeId, usize)>,
-    /// Each with its value, since a pointer is only made for those that are reported.
-    findings: Vec<(Finding, Value<'a>)>,
+/// The walk stops once it has this many faults for each finding that is wanted, and this many more. Some faults
+/// say the same as others, or only follow from them.
+const FAULTS_PER_FINDING: usize = 4;
+const SPARE_FAULTS: usize = 1024;
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Duty {
+    pub(super) node: NodeId,
+    pub(super) under: Under,
 }
 
-/// A key, and its offset in the input.
-type Key<'k> = (&'k [u8], u64);
+/// An open container.
+struct Level {
+    value: usize,
+    next_child: usize,
+    /// Where its part of the duties, faults and conditions starts.
+    start: Marks,
+}
 
-impl<'a> Walk<'a> {
-    pub(super) fn new(
-        matchers: &'a Matchers,
-        root: Value<'a>,
-        start: u64,
-        counts: fn(&Check) -> bool,
-    ) -> Self {
-        let (graph, judge) = (matchers.graph(), Judge::new(matchers));
-        Self {
-            matchers,
-            graph,
-            judge,
-            root,
-            start,
-            counts,
-            waiting: Vec::new(),
-            seen: FxHashSet::default(),
-            findings: Vec::new(),
-        }
+#[derive(Clone, Copy)]
+struct Marks {
+    duties: usize,
+    faults: usize,
+    conditions: usize,
+}
+
+#[derive(Default)]
+pub(super) struct Memory {
+    pub(super) faults: Vec<Fault>,
+    pub(super) conditions: Vec<Condition>,
+    /// Those of the open containers, and then those of the value at hand.
+    duties: Vec<Duty>,
+    levels: Vec<Level>,
+    /// The steps that wait for the other duties of the value at hand, each as a duty and its step's number.
+    choices: Vec<(Duty, usize)>,
+    unevaluated: Vec<(Duty, usize)>,
+    /// For each node, the last visit in which it was a duty.
+    followed: Vec<u64>,
+    visit: u64,
+}
+
+pub(super) struct Walk<'w, 'j, 'a> {
+    pub(super) judge: &'w mut Judge<'j, 'a>,
+    pub(super) memory: &'w mut Memory,
+    /// Where the faults of the value at hand start.
+    pub(super) first_fault: usize,
+    /// Whether it is unknown which branch the value at hand meant, and so which keys it may have.
+    pub(super) is_unsure: bool,
+}
+
+impl<'w, 'j, 'a> Walk<'w, 'j, 'a> {
+    pub(super) fn new(judge: &'w mut Judge<'j, 'a>, memory: &'w mut Memory) -> Self {
+        memory.faults.clear();
+        memory.conditions.clear();
+        memory.duties.clear();
+        memory.levels.clear();
+        memory.followed.resize(judge.graph.nodes.len(), 0);
+        Self { judge, memory, first_fault: 0, is_unsure: false }
     }
 
-    pub(super) fn explain(mut self, case: &Case<'_>, most: usize) -> Result<Vec<Finding>, Undecided> {
-        let key = case.member.map(|member| (&member.key[..], member.offset));
-        let (mut fatal, mut failing) = (Vec::new(), Vec::new());
-        for (position, pick) in case.site.picks.iter().enumerate() {
-            if pick.way == Way::BadKey
-                || (!matches!(pick.way, Way::Tally(_))
-                    && !self.judge.evaluator.holds(pick.node, self.root)?)
-            {
-                let is_fatal =
-                    case.site.is_doomed_by(self.matchers.model().program(), |other| other == position);
-                if is_fatal { fatal.push(pick) } else { failing.push(pick) }
-            }
-        }
-        if let (Some(pick), Some((key, _))) = (fatal.first().or(failing.first()), key)
-            && let Some(branch) =
-                self.selected(&case.site.dead_rivals(self.matchers.model().program(), pick, key))?
+    /// Leaves the faults in its memory, in the order of the text. Tells whether it stopped before the end.
+    pub(super) fn run(mut self, question: &Question<'_>, most: usize) -> bool {
+        let (root, enough) =
+            (self.judge.root, most.saturating_mul(FAULTS_PER_FINDING).saturating_add(SPARE_FAULTS));
+        let start = self.begin_visit();
+        self.demand(question);
+        self.visit(root, start);
+        while self.memory.faults.len() <= enough
+            && let Some(level) = self.memory.levels.last_mut()
         {
-            let keyword = Some((branch, self.graph[branch].pointer.clone()));
-            let message = message::of_broken_branch(self.graph, branch, self.root);
-            return Ok(vec![Finding { offset: self.start, pointer: String::new(), keyword, message }]);
-        }
-        // With no one rule to blame, the value has ended the last branches of a union around it.
-        if let (true, Some(first)) = (fatal.is_empty(), failing.first()) {
-            let branches = failing.iter().filter(|pick| pick.way != Way::BadKey && !self.is_never(pick.node));
-            let branches: Vec<NodeId> = branches.map(|pick| pick.node).collect();
-            match (first.rule, branches.len()) {
-                (Some(rule), 2..) => {
-                    let around = case.site.config.demanded_node(self.matchers.model().program());
-                    self.union(self.first_union(around).unwrap_or(rule), &branches, self.root)?;
+            let parent = level.start;
+            if level.next_child == root.at(level.value).end_index() {
+                self.memory.levels.pop();
+                self.leave(parent);
+                continue;
+            }
+            let child = root.at(level.next_child);
+            level.next_child = child.end_index();
+            let start = self.begin_visit();
+            for at in parent.duties..start.duties {
+                let Duty { node, under } = self.memory.duties[at];
+                for target in self.judge.evaluator.targets(self.judge.evaluator.plan(node), child) {
+                    self.apply(target, child, under);
                 }
-                _ => fatal.extend(failing.iter().find(|pick| branches.iter().all(|&node| node == pick.node))),
+            }
+            if self.memory.duties.len() > start.duties {
+                self.visit(child, start);
             }
         }
-        for pick in fatal {
-            match pick.rule {
-                Some(rule) => self.child(rule, pick.node, self.root, key)?,
-                None => self.follow(pick.node, self.root),
-            }
-        }
-        self.finish(most)
+        self.memory.faults.sort_by_key(|fault| (fault.value, !fault.problem.is_of_key()));
+        self.drop_consequences();
+        !self.memory.levels.is_empty()
     }
 
-    fn finish(mut self, most: usize) -> Result<Vec<Finding>, Undecided> {
-        while let Some((node, value)) = self.waiting.pop() {
-            for (rule, check) in self.graph.rules(node) {
-                if (self.counts)(check) && !self.evaluator().passes(rule, value)? {
-                    self.rule(rule, value)?;
-                }
+    /// Makes the first duties from what the caller asks of the root.
+    fn demand(&mut self, question: &Question<'_>) {
+        let (graph, root, rules) = (self.judge.graph, self.judge.root, question.demand.rules);
+        if let [(None, node)] = rules {
+            return self.follow(*node, None);
+        }
+        let is_on_key =
+            |rule: Option<RuleId>| rule.is_some_and(|rule| matches!(graph[rule], Check::Names(_)));
+        let (mut to_explain, mut rivals): (Vec<Applied>, Vec<Applied>) = Default::default();
+        for (position, &(rule, node)) in rules.iter().enumerate() {
+            let holds = match is_on_key(rule) {
+                true => question.key.is_none_or(|key| self.judge.evaluator.accepts_key(node, key)),
+                false => self.judge.evaluator.accepts(node, root),
+            };
+            if !holds {
+                let list = if (question.demand.is_fatal)(position) { &mut to_explain } else { &mut rivals };
+                list.push((rule, node));
             }
         }
-        self.findings.sort_by_key(|(finding, _)| finding.offset);
-        let mut said = FxHashSet::default();
-        let distinct = self
-            .findings
-            .into_iter()
-            .filter(|(finding, _)| said.insert((finding.offset, finding.message.clone())));
-        Ok(distinct
-            .take(most)
-            .map(|(finding, value)| Finding { pointer: pointer(self.root, value), ..finding })
-            .collect())
-    }
-
-    fn rule(&mut self, rule: RuleId, value: Value<'a>) -> Result<(), Undecided> {
-        let (graph, check) = (self.graph, &self.graph[rule]);
-        match check {
-            Check::Members { value: node, .. } | Check::Items { value: node, .. } | Check::Names(node) => {
-                for (position, child) in (0..).zip(value.children()) {
-                    let key = child.key().map(|key| (key.text, self.start + key.offset as u64));
-                    let fails = match (check, key) {
-                        (Check::Names(_), Some((key, _))) => !self.evaluator().names(*node, key)?,
-                        _ => {
-                            self.evaluator().applies(check, position, child)?
-                                && !self.evaluator().holds(*node, child)?
-                        }
-                    };
-                    if fails {
-                        self.child(rule, *node, child, key)?;
-                    }
+        if let (true, Some(&first)) = (to_explain.is_empty(), rivals.first()) {
+            // A branch that has no use for the member at all is the last to be believed.
+            rivals.retain(|&(rule, node)| !is_on_key(rule) && !self.judge.evaluator.plan(node).is_never);
+            let nodes: Vec<NodeId> = rivals.iter().map(|&(_, node)| node).collect();
+            match nodes.first() {
+                Some(&node) => {
+                    let choice = self.judge.choose(&nodes, root, REACH);
+                    self.take(choice, first.0.unwrap_or(RuleId { node, index: 0 }), None);
                 }
+                None => to_explain.push(first),
             }
-            Check::All(node) => self.follow(*node, value),
-            &Check::If([condition, then, otherwise]) => {
-                let branch = if self.evaluator().holds(condition, value)? { then } else { otherwise };
-                self.follow(branch, value);
-            }
-            Check::Any(branches) | Check::One(branches) => self.union(rule, branches, value)?,
-            Check::Unique => {
-                let repeat =
-                    evaluate::first_repeat(value).map(|(later, earlier)| message::of_repeat(later, earlier));
-                self.note(rule, value, repeat.unwrap_or_default());
-            }
-            Check::Required { keys, .. } => {
-                let missing = keys.iter().filter(|key| !value.has(key)).cloned().collect();
-                for message in message::of_facts(graph, &Grievance { rule, count: None, missing }) {
-                    self.note(rule, value, message);
-                }
-            }
-            Check::Size(..) | Check::Contains { .. } | Check::Delegated { .. } => {
-                let count = match check {
-                    Check::Contains { value: node, .. } => {
-                        self.judge.holding(value.children().map(|item| (*node, item)))?.len() as u64
-                    }
-                    _ => evaluate::size(value),
-                };
-                self.note(
-                    rule,
-                    value,
-                    message::of_facts(graph, &Grievance { rule, count: Some(count), missing: Vec::new() })
-                        .concat(),
-                );
-            }
-            Check::Not(node) => self.note(rule, value, message::of_negation(graph, *node, value)),
-            test => self.note(rule, value, message::of_tests(graph, &[test], value)),
         }
-        Ok(())
+        for (rule, node) in to_explain {
+            match (rule, self.judge.evaluator.plan(node).is_never) {
+                (Some(rule), true) => self.note(root, rule, Problem::Unwanted(node), None),
+                (Some(rule), false) if is_on_key(Some(rule)) => {
+                    self.note(root, rule, Problem::BadKey(node), None)
+                }
+                _ => self.follow(node, None),
+            }
+        }
     }
 
-    /// A member or item that fails the `node` which `rule` applies to it or to its key.
-    fn child(
-        &mut self,
-        rule: RuleId,
-        node: NodeId,
-        child: Value<'a>,
-        key: Option<Key<'_>>,
-    ) -> Result<(), Undecided> {
-        let graph = self.graph;
-        let message = match (&graph[rule], key) {
-            (Check::Names(_), Some((key, _))) => message::of_bad_key(key, &self.why_not_named(node, key)?),
-            (_, Some((key, _))) if self.is_never(node) => message::of_unwanted_key(graph, rule, key),
-            (Check::Items { positions, .. }, None) if self.is_never(node) => {
-                message::of_unwanted_item(*positions)
-            }
-            _ => {
-                self.follow(node, child);
-                return Ok(());
-            }
+    #[inline]
+    fn begin_visit(&mut self) -> Marks {
+        let memory = &mut *self.memory;
+        memory.visit += 1;
+        self.is_unsure = false;
+        Marks {
+            duties: memory.duties.len(),
+            faults: memory.faults.len(),
+            conditions: memory.conditions.len(),
+        }
+    }
+
+    /// Gives `child` the duty of `target`, unless it is quickly settled.
+    #[inline]
+    fn apply(&mut self, target: &Target, child: Value<'a>, under: Under) {
+        let evaluator = &mut *self.judge.evaluator;
+        let plan = evaluator.plan(target.node);
+        let is_met = match target.scope == Scope::Key || child.container().is_none() {
+            true => evaluator.passes_target(target, child),
+            false => plan.ignores(child.kind()) || !evaluator.reaches(target, child),
         };
-        let offset = key.map_or(self.start + child.offset() as u64, |(_, offset)| offset);
-        let finding = Finding::at(graph, offset, rule, message);
-        // `properties` has many subschemas, so the keyword alone does not say which is `false`.
-        let is_listed = matches!(graph.keyword(rule), "properties" | "patternProperties" | "prefixItems");
-        let keyword = if is_listed { Some((node, graph[node].pointer.clone())) } else { finding.keyword };
-        self.findings.push((Finding { keyword, ..finding }, child));
-        Ok(())
+        if is_met {
+            return;
+        }
+        if target.scope == Scope::Named && self.judge.graph.keyword(target.rule) == "properties" {
+            self.judge.memory.is_named[child.index()] = true;
+        }
+        if plan.is_never {
+            self.note(child, target.rule, Problem::Unwanted(target.node), under);
+        } else if target.scope == Scope::Key {
+            self.note(child, target.rule, Problem::BadKey(target.node), under);
+        } else {
+            self.follow(target.node, under);
+        }
     }
 
-    fn union(&mut self, rule: RuleId, branches: &[NodeId], value: Value<'a>) -> Result<(), Undecided> {
-        match self.judge.verdict(branches, value)? {
-            Verdict::Meant(branch) => self.follow(branch, value),
-            Verdict::Several(holding) => self.note(rule, value, message::of_overlap(self.graph, &holding)),
-            Verdict::Tests(tests, value) => {
-                self.note(rule, value, message::of_tests(self.graph, &tests, value))
+    /// Checks `value` by the duties from `start` on, and opens it if any of them has rules on its children.
+    fn visit(&mut self, value: Value<'a>, start: Marks) {
+        self.first_fault = start.faults;
+        self.memory.choices.clear();
+        self.memory.unevaluated.clear();
+        let (mut duties, mut choices, mut unevaluated, mut is_wrong_type) = (start.duties, 0, 0, false);
+        // What is asked whatever the choices comes first, and what is left unevaluated is known last.
+        loop {
+            if let Some(&duty) = self.memory.duties.get(duties) {
+                is_wrong_type |= self.check(duty, value);
+                duties += 1;
+            } else if is_wrong_type {
+                break;
+            } else if let Some(&(duty, step)) = self.memory.choices.get(choices) {
+                self.choose(duty, step, value);
+                choices += 1;
+            } else if let Some(&(duty, step)) = self.memory.unevaluated.get(unevaluated) {
+                self.check_unevaluated(duty, step, value);
+                unevaluated += 1;
+            } else {
+                break;
             }
-            Verdict::Lacks(keys) => self.note(rule, value, message::of_missing_choice(&keys)),
         }
-        Ok(())
+        let mut kept = start.duties;
+        for at in start.duties..duties {
+            let duty = self.memory.duties[at];
+            self.memory.duties[kept] = duty;
+            kept += usize::from(self.judge.evaluator.plan(duty.node).entered.has(value.kind()));
+        }
+        if kept == start.duties {
+            return self.leave(start);
+        }
+        self.memory.duties.truncate(kept);
+        self.memory.levels.push(Level { value: value.index(), next_child: value.index() + 1, start });
     }
 
-    /// The branch whose tag the root is, of these branches with their subschemas for its key.
-    fn selected(&mut self, rivals: &[(NodeId, NodeId)]) -> Result<Option<NodeId>, Undecided> {
-        for &(branch, tag) in rivals {
-            let is_tag = self.graph.rules(tag).any(|(_, check)| matches!(check, Check::Enum(_)));
-            if is_tag && self.judge.evaluator.holds(tag, self.root)? {
-                return Ok(Some(branch));
+    fn leave(&mut self, start: Marks) {
+        self.memory.duties.truncate(start.duties);
+        if self.memory.faults.len() == start.faults {
+            self.memory.conditions.truncate(start.conditions);
+        }
+    }
+
+    /// Checks the rules of a duty that involve no choice. Tells whether the value is of the wrong type.
+    fn check(&mut self, duty: Duty, value: Value<'a>) -> bool {
+        let (graph, plan) = (self.judge.graph, self.judge.evaluator.plan(duty.node));
+        let mut is_wrong_type = false;
+        for test in &plan.tests {
+            if !self.judge.evaluator.passes_test(test, value) {
+                is_wrong_type |= matches!(graph[test.rule], Check::Type(_));
+                self.note(value, test.rule, Problem::Tests(Wish::Rule(test.rule)), duty.under);
             }
         }
-        Ok(None)
+        for (number, step) in plan.steps.iter().enumerate() {
+            let problem = match &step.task {
+                Task::All(node) => {
+                    self.follow(*node, duty.under);
+                    continue;
+                }
+                Task::If(_) if super::choices::is_unevaluated(graph, step) => {
+                    self.memory.unevaluated.push((duty, number));
+                    continue;
+                }
+                Task::If(_) | Task::Union(_) | Task::Not(_) => {
+                    self.memory.choices.push((duty, number));
+                    continue;
+                }
+                Task::Required { .. } => Problem::Lacks(Wish::Rule(step.rule)),
+                Task::Literal(_) => Problem::Tests(Wish::Rule(step.rule)),
+                Task::Size(..) | Task::Unique | Task::Contains { .. } | Task::Delegated => {
+                    Problem::Step(number)
+                }
+            };
+            if !self.judge.evaluator.passes_step(step, value) {
+                self.note(value, step.rule, problem, duty.under);
+            }
+        }
+        is_wrong_type
     }
 
-    fn first_union(&self, node: NodeId) -> Option<RuleId> {
-        let mut rules = self.graph.rules(node);
-        rules.find(|(_, check)| matches!(check, Check::Any(_) | Check::One(_))).map(|(rule, _)| rule)
-    }
-
-    fn why_not_named(&self, node: NodeId, key: &[u8]) -> Result<String, Undecided> {
-        let text = message::quote(&String::from_utf8_lossy(key));
-        let Ok(tree) = Tree::parse(text.as_bytes()) else { return Ok(String::new()) };
-        let mut walk = Walk::new(self.matchers, tree.root(), 0, |_| true);
-        walk.follow(node, tree.root());
-        Ok(walk.finish(1)?.pop().map(|finding| finding.message).unwrap_or_default())
-    }
-
-    fn is_never(&self, node: NodeId) -> bool {
-        self.graph.rules(node).any(|(_, check)| matches!(check, Check::Never))
-    }
-
-    fn follow(&mut self, node: NodeId, value: Value<'a>) {
-        if self.seen.insert((node, value.index())) {
-            self.waiting.push((node, value));
+    /// Makes `node` a duty of the value at hand, unless it is one.
+    #[inline]
+    pub(super) fn follow(&mut self, node: NodeId, under: Under) {
+        if !self.is_followed(node) {
+            self.memory.followed[node.index()] = self.memory.visit;
+            self.memory.duties.push(Duty { node, under });
         }
     }
 
-    fn note(&mut self, rule: RuleId, value: Value<'a>, message: String) {
-        self.findings
-            .push((Finding::at(self.graph, self.start + value.offset() as u64, rule, message), value));
+    #[inline]
+    pub(super) fn is_followed(&self, node: NodeId) -> bool {
+        self.memory.followed[node.index()] == self.memory.visit
     }
 
-    fn evaluator(&mut self) -> &mut Evaluator<'a> {
-        &mut self.judge.evaluator
+    pub(super) fn note(&mut self, value: Value<'_>, rule: RuleId, problem: Problem, under: Under) {
+        self.memory.faults.push(Fault { value: value.index(), rule, problem, under });
     }
-}
-
-fn pointer(mut from: Value<'_>, to: Value<'_>) -> String {
-    let mut pointer = String::new();
-    while let Some((position, child)) = from.child_towards(to.index()) {
-        match child.key() {
-            Some(key) => push_segment(&mut pointer, &String::from_utf8_lossy(key.text)),
-            None => push_segment(&mut pointer, &position.to_string()),
-        }
-        from = child;
-    }
-    pointer
 }

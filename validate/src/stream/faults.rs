@@ -12,7 +12,7 @@ use roca_json_model::syntax::Cause;
 use roca_json_model::token::End;
 
 use super::history::{History, MARGIN};
-use crate::explain::{self, Case, Finding, Member};
+use crate::explain::adapter::{self as explain, Case, Finding, Member};
 use crate::run::{Evidence, Fault, Input, Pointers, Refusal, Run, SMALL};
 use crate::{Error, Kind, Options, Summary, Violation};
 
