@@ -1,5 +1,5 @@
 name: roca-json
-description: Check JSON, JSON Lines and YAML files against a JSON Schema
+description: Check JSON, JSON Lines, YAML and TOML files against a JSON Schema
 branding:
   icon: check-circle
   color: green
@@ -24,12 +24,14 @@ runs:
       shell: bash
       run: |
         cd "$GITHUB_ACTION_PATH"
-        sources=$(find . -name target -prune -o \( -name '*.rs' -o -name 'Cargo.*' \) -print | sort)
-        echo "key=$(git hash-object --stdin-paths <<<"$sources" | git hash-object --stdin)" >>"$GITHUB_OUTPUT"
+        # Git gets the bytes and no path, since within a repository it would take a path from that one's root.
+        key=$(find . -name target -prune -o -type f \( -name '*.rs' -o -name 'Cargo.*' \) -print | LC_ALL=C sort |
+          while IFS= read -r file; do echo "$file" && cat "$file"; done | git hash-object --stdin)
+        echo "key=$key" >>"$GITHUB_OUTPUT"
 
     - name: Restore the binary
       id: cache
-      uses: actions/cache/restore@v4
+      uses: actions/cache/restore@v6
       with:
         path: ${{ runner.temp }}/roca-json
         key: roca-json-${{ runner.os }}-${{ runner.arch }}-${{ steps.build.outputs.key }}
@@ -44,7 +46,7 @@ runs:
     # Saved now, because a job whose documents are invalid would not save it at its end.
     - name: Save the binary
       if: steps.cache.outputs.cache-hit != 'true'
-      uses: actions/cache/save@v4
+      uses: actions/cache/save@v6
       with:
         path: ${{ runner.temp }}/roca-json
         key: ${{ steps.cache.outputs.cache-primary-key }}
