@@ -146,7 +146,7 @@ fn opens_as_yaml(text: &str) -> bool {
 #[derive(Clone, Debug)]
 pub(crate) struct Original {
     pub(crate) text: String,
-    pub(crate) lines_before: u64,
+    lines_before: u64,
     bytes_before: u64,
     /// The line and column of every [`STRIDE`]th byte, so that a position never costs a walk through the
     /// whole text. It is built for the first position asked for, which a valid document never needs.

@@ -50,6 +50,13 @@ pub enum Error {
         /// The limit, in bytes of JSON.
         limit: u64,
     },
+    /// Decompressing would take more memory than the limit allows.
+    #[error("the data was compressed with a window larger than the limit of {limit} bytes")]
+    #[non_exhaustive]
+    WindowTooLarge {
+        /// The limit, in bytes.
+        limit: u64,
+    },
 }
 
 fn no_meaning(tag: &str) -> String {
@@ -63,6 +70,7 @@ impl Error {
             Self::UnknownTag { .. } => Some(Remedy::IgnoreTags),
             Self::TooLong { .. } => Some(Remedy::RaiseValueSize),
             Self::AliasExpansion { .. } => Some(Remedy::RaiseAliasSize),
+            Self::WindowTooLarge { .. } => Some(Remedy::RaiseWindowSize),
             Self::Io(_) | Self::Malformed { .. } | Self::Unsupported { .. } => None,
         }
     }
@@ -73,7 +81,10 @@ impl Error {
             Self::Malformed { at, .. } | Self::Unsupported { at, .. } | Self::UnknownTag { at, .. } => {
                 Some(at)
             }
-            Self::Io(_) | Self::TooLong { .. } | Self::AliasExpansion { .. } => None,
+            Self::Io(_)
+            | Self::TooLong { .. }
+            | Self::AliasExpansion { .. }
+            | Self::WindowTooLarge { .. } => None,
         }
     }
 
@@ -82,20 +93,38 @@ impl Error {
         match self {
             Self::Malformed { message, .. } | Self::Unsupported { message, .. } => message.clone(),
             Self::UnknownTag { tag, .. } => no_meaning(tag),
-            Self::Io(_) | Self::TooLong { .. } | Self::AliasExpansion { .. } => self.to_string(),
+            Self::Io(_)
+            | Self::TooLong { .. }
+            | Self::AliasExpansion { .. }
+            | Self::WindowTooLarge { .. } => self.to_string(),
         }
     }
 
     /// The same error in a text that has `lines` more lines, of `bytes` bytes, in front.
     #[doc(hidden)]
     pub fn shifted(mut self, lines: u64, bytes: u64) -> Self {
-        if let Self::Malformed { at, .. } | Self::Unsupported { at, .. } | Self::UnknownTag { at, .. } =
-            &mut self
-        {
+        if let Some(at) = self.position_mut() {
             at.line += lines;
             at.offset += bytes;
         }
         self
+    }
+
+    pub(crate) fn position_mut(&mut self) -> Option<&mut Position> {
+        match self {
+            Self::Malformed { at, .. } | Self::Unsupported { at, .. } | Self::UnknownTag { at, .. } => {
+                Some(at)
+            }
+            Self::Io(_)
+            | Self::TooLong { .. }
+            | Self::AliasExpansion { .. }
+            | Self::WindowTooLarge { .. } => None,
+        }
+    }
+
+    /// The error for a file that is `what`, such as "a tar archive", and no text.
+    pub(crate) fn foreign(what: &str) -> Self {
+        Self::Io(io::Error::other(format!("this is {what}, which roca-json does not read; unpack it first")))
     }
 
     /// To a caller who has no way to ignore tags, an unknown one is simply unsupported.

@@ -3,7 +3,8 @@
 //! Documents and schemas are both decoded here, so that a form which works for one works for the other.
 //! Each layer is added only when the file's first bytes or its name call for it:
 //!
-//! 1. [`Text`] undoes gzip and zstd, drops a byte-order mark and transcodes UTF-16.
+//! 1. [`Text`] undoes compression, drops a byte-order mark and transcodes UTF-16. A [`Source`] gives one
+//!    for a file, or one for each member of a zip archive.
 //! 2. [`Text::without_comments`] blanks comments and trailing commas.
 //! 3. Any other syntax is rewritten as JSON, a [`Document`] at a time, which maps positions back.
 //!
@@ -22,24 +23,32 @@
 
 mod comments;
 mod convert;
+mod decompress;
 mod document;
 mod error;
 mod filter;
-mod folder;
+#[doc(hidden)]
+pub mod find;
+mod form;
 mod options;
 mod position;
+mod skip;
+mod source;
 mod syntax;
 mod text;
 mod utf16;
 mod yaml;
+mod zip;
 
 pub use convert::Documents;
 pub use document::Document;
 pub use error::Error;
-#[doc(hidden)]
-pub use folder::files_in;
 pub use options::Options;
 pub use position::Position;
+pub use skip::Skipped;
+pub use source::{Found, Source};
 pub use syntax::{Content, Syntax};
 pub use text::Text;
 pub use yaml::Yaml;
+#[doc(hidden)]
+pub use {find::files_in, syntax::extensions};

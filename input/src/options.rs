@@ -12,10 +12,19 @@ pub struct Options {
     pub size_limit: u64,
     /// The most bytes of JSON that aliases may add to one YAML file: 16 MiB by default.
     pub alias_limit: u64,
+    /// The most bytes of earlier text that zstd or xz data may need to have at hand: 2 GiB by default,
+    /// which is what `zstd --long=31` asks for.
+    pub window_limit: u64,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { allow_comments: false, ignore_tags: false, size_limit: 256 << 20, alias_limit: 16 << 20 }
+        Self {
+            allow_comments: false,
+            ignore_tags: false,
+            size_limit: 256 << 20,
+            alias_limit: 16 << 20,
+            window_limit: 2 << 30,
+        }
     }
 }

@@ -5,7 +5,7 @@
 
 use std::path::Path;
 
-use crate::convert::{Documents, yaml};
+use crate::convert::{Documents, json5, toml, yaml};
 use crate::{Options, Text};
 
 /// The language that a file is written in.
@@ -20,10 +20,30 @@ pub enum Syntax {
     JsonLines,
     /// Any number of YAML documents.
     Yaml,
+    /// One TOML document.
+    Toml,
+    /// One JSON5 document.
+    Json5,
 }
 
+/// The extensions that stand for each syntax.
+const EXTENSIONS: &[(&str, Syntax)] = &[
+    ("json", Syntax::Json),
+    ("geojson", Syntax::Json),
+    ("jsonc", Syntax::JsonWithComments),
+    ("jsonl", Syntax::JsonLines),
+    ("ndjson", Syntax::JsonLines),
+    ("yaml", Syntax::Yaml),
+    ("yml", Syntax::Yaml),
+    ("toml", Syntax::Toml),
+    ("json5", Syntax::Json5),
+];
+
+/// The extensions of compressed files, which may follow those of the syntaxes.
+const COMPRESSED: &[&str] = &["gz", "zst", "zstd", "xz", "bz2"];
+
 impl Syntax {
-    /// The syntax that the extension of `path` stands for, in any case, before any `.gz` or `.zst`.
+    /// The syntax that the extension of `path` stands for, in any case, before that of a compression.
     ///
     /// ```
     /// use roca_json_input::Syntax;
@@ -32,16 +52,26 @@ impl Syntax {
     /// assert_eq!(Syntax::of("notes.txt".as_ref()), None);
     /// ```
     pub fn of(path: &Path) -> Option<Self> {
-        let name = path.file_name()?.to_string_lossy().to_ascii_lowercase();
-        let name = [".gz", ".zst", ".zstd"].iter().find_map(|end| name.strip_suffix(end)).unwrap_or(&name);
-        match name.rsplit_once('.')?.1 {
-            "json" | "geojson" => Some(Self::Json),
-            "jsonc" => Some(Self::JsonWithComments),
-            "jsonl" | "ndjson" => Some(Self::JsonLines),
-            "yaml" | "yml" => Some(Self::Yaml),
-            _ => None,
-        }
+        Self::from_extension(&extensions(path).0)
     }
+
+    /// The syntax that an extension such as `toml` stands for.
+    pub fn from_extension(extension: &str) -> Option<Self> {
+        EXTENSIONS.iter().find(|(known, _)| *known == extension).map(|&(_, syntax)| syntax)
+    }
+
+    /// Every extension that stands for a syntax.
+    pub fn extensions() -> impl Iterator<Item = &'static str> {
+        EXTENSIONS.iter().map(|&(extension, _)| extension)
+    }
+}
+
+/// A name's extension in lower case, and that of a compression if one follows it. Either may be empty.
+pub fn extensions(path: &Path) -> (String, &'static str) {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
+    let mut extensions = name.rsplit('.').take(name.matches('.').count()).peekable();
+    let compression = COMPRESSED.iter().find(|&known| extensions.next_if_eq(known).is_some());
+    (extensions.next().unwrap_or_default().to_owned(), compression.copied().unwrap_or_default())
 }
 
 /// What a text holds, in the terms of a reader of JSON.
@@ -64,6 +94,8 @@ impl<'a> Text<'a> {
             Syntax::JsonWithComments => Content::Json(self.without_comments()),
             Syntax::JsonLines => Content::JsonLines(json(self)),
             Syntax::Yaml => converted(self, yaml::LANGUAGE),
+            Syntax::Toml => converted(self, toml::LANGUAGE),
+            Syntax::Json5 => converted(self, json5::LANGUAGE),
         }
     }
 }

@@ -1,10 +1,11 @@
-//! Compression and encoding, known from a file's first bytes and never from its name.
+//! A file's text, with its compression and its encoding undone.
 
 use std::fs::File;
 use std::io::{self, Cursor, Read, Seek, SeekFrom};
 
 use crate::comments::Comments;
 use crate::filter::Filtered;
+use crate::form::{Form, read_head};
 use crate::utf16::Utf16;
 use crate::{Document, Error, Options, Position, Syntax};
 
@@ -18,76 +19,75 @@ pub enum Text<'a> {
     Stream(Box<dyn Read + Send + 'a>),
 }
 
-/// What the first bytes announce, and for an encoding how many of them are its mark.
-enum Form {
-    Gzip,
-    Zstd,
-    Utf8 { mark: usize },
-    Utf16 { mark: usize, unit: fn([u8; 2]) -> u16 },
-    Utf32,
-}
-
-impl Form {
-    fn of(head: &[u8]) -> Self {
-        match head {
-            [0x1F, 0x8B, ..] => Self::Gzip,
-            // pzstd opens with a skippable frame.
-            [0x28, 0xB5, 0x2F, 0xFD] | [0x50..=0x5F, 0x2A, 0x4D, 0x18] => Self::Zstd,
-            [0xEF, 0xBB, 0xBF, ..] => Self::Utf8 { mark: 3 },
-            [0xFF, 0xFE, 0, 0] | [0, 0, 0xFE, 0xFF] | [1..=0x7F, 0, 0, 0] | [0, 0, 0, 1..=0x7F] => {
-                Self::Utf32
-            }
-            [0xFF, 0xFE, ..] => Self::Utf16 { mark: 2, unit: u16::from_le_bytes },
-            [0xFE, 0xFF, ..] => Self::Utf16 { mark: 2, unit: u16::from_be_bytes },
-            // JSON starts with an ASCII character, and in UTF-8 it holds no zero byte.
-            [1..=0x7F, 0, ..] => Self::Utf16 { mark: 0, unit: u16::from_le_bytes },
-            [0, 1..=0x7F, ..] => Self::Utf16 { mark: 0, unit: u16::from_be_bytes },
-            _ => Self::Utf8 { mark: 0 },
-        }
-    }
+/// What a file turns out to be, once it is decompressed.
+pub(crate) enum Opened<'a> {
+    Text(Text<'a>),
+    Zip(Box<dyn Read + Send + 'a>),
 }
 
 /// Downloading a compressed file can compress it twice. A bound stops an archive that contains itself.
 const MAX_COMPRESSIONS: usize = 2;
 
-impl<'a> Text<'a> {
-    /// Decodes `file` from its current position. It may be a pipe.
-    pub fn from_file(mut file: File) -> Result<Self, Error> {
+impl<'a> Opened<'a> {
+    pub(crate) fn file(mut file: File, options: &Options) -> Result<Self, Error> {
         if !file.metadata()?.is_file() {
             // A larger pipe lets its writer run ahead, and saves most context switches. Failing is harmless.
             #[cfg(target_os = "linux")]
             let _ = rustix::pipe::fcntl_setpipe_size(&file, 1 << 20);
-            return Self::from_reader(file);
+            return Self::reader(Box::new(file), options);
         }
         let head = read_head(&mut file)?;
         if let Form::Utf8 { mark } = Form::of(&head) {
             file.seek(SeekFrom::Current(mark as i64 - head.len() as i64))?;
-            return Ok(Self::Plain(file));
+            return Ok(Self::Text(Text::Plain(file)));
         }
-        Self::from_reader(Cursor::new(head).chain(file))
+        Self::reader(Box::new(Cursor::new(head).chain(file)), options)
     }
 
-    /// Decodes whatever `reader` yields.
-    pub fn from_reader(reader: impl Read + Send + 'a) -> Result<Self, Error> {
-        let mut reader: Box<dyn Read + Send + 'a> = Box::new(reader);
+    pub(crate) fn reader(mut reader: Box<dyn Read + Send + 'a>, options: &Options) -> Result<Self, Error> {
         for _ in 0..=MAX_COMPRESSIONS {
             let head = read_head(&mut reader)?;
             let form = Form::of(&head);
-            let from = |start: usize| Cursor::new(head[start..].to_vec()).chain(reader);
+            let from = |start: usize| Box::new(Cursor::new(head[start..].to_vec()).chain(reader));
             reader = match form {
-                Form::Gzip => Box::new(Decompressed("gzip", flate2::read::MultiGzDecoder::new(from(0)))),
-                Form::Zstd => Box::new(Decompressed("zstd", zstd::Decoder::new(from(0))?)),
-                Form::Utf8 { mark } => return Ok(Self::Stream(Box::new(from(mark)))),
+                Form::Compressed(method) => method.decoder(from(0), options.window_limit)?,
+                Form::Zip => return Ok(Self::Zip(from(0))),
+                Form::Utf8 { mark } => return Ok(Self::Text(Text::Stream(from(mark)))),
                 Form::Utf16 { mark, unit } => {
-                    return Ok(Self::Stream(Box::new(Filtered::new(from(mark), Utf16::new(unit)))));
+                    return Ok(Self::Text(Text::Stream(Box::new(Filtered::new(
+                        from(mark),
+                        Utf16::new(unit),
+                    )))));
                 }
                 Form::Utf32 => {
                     let message = "the text is encoded as UTF-32; save it as UTF-8".to_owned();
                     return Err(Error::Malformed { at: Position::START, message });
                 }
+                Form::Foreign(what) => return Err(Error::foreign(what)),
             };
         }
         Err(io::Error::other("the data is compressed more than twice; decompress it first").into())
+    }
+
+    pub(crate) fn into_text(self) -> Result<Text<'a>, Error> {
+        match self {
+            Self::Text(text) => Ok(text),
+            Self::Zip(_) => {
+                Err(io::Error::other("this is a zip archive, not one text; unpack it first").into())
+            }
+        }
+    }
+}
+
+impl<'a> Text<'a> {
+    /// Decodes `file` from its current position. It may be a pipe. For a zip archive, see [`Source`](crate::Source).
+    pub fn from_file(file: File) -> Result<Self, Error> {
+        Opened::file(file, &Options::default())?.into_text()
+    }
+
+    /// Decodes whatever `reader` yields.
+    pub fn from_reader(reader: impl Read + Send + 'a) -> Result<Self, Error> {
+        Opened::reader(Box::new(reader), &Options::default())?.into_text()
     }
 
     /// Overwrites `//` and `/* */` comments and trailing commas with spaces, keeping lines and columns.
@@ -135,25 +135,5 @@ impl Read for Text<'_> {
             Self::Plain(file) => file.read(buffer),
             Self::Stream(stream) => stream.read(buffer),
         }
-    }
-}
-
-fn read_head(reader: &mut impl Read) -> io::Result<Vec<u8>> {
-    let mut head = Vec::with_capacity(4);
-    reader.take(4).read_to_end(&mut head)?;
-    Ok(head)
-}
-
-/// Names the format in a decoder's errors, which by themselves read like "unexpected end of file".
-struct Decompressed<R>(&'static str, R);
-
-impl<R: Read> Read for Decompressed<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let Self(format, decoder) = self;
-        decoder.read(buffer).map_err(|error| match error.kind() {
-            _ if error.raw_os_error().is_some() => error,
-            io::ErrorKind::UnexpectedEof => io::Error::other(format!("the {format} data is truncated")),
-            kind => io::Error::new(kind, format!("the {format} data cannot be decompressed: {error}")),
-        })
     }
 }

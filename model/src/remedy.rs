@@ -34,6 +34,8 @@ pub enum Remedy {
     RaiseBacktracks,
     /// Allow YAML aliases to repeat more.
     RaiseAliasSize,
+    /// Allow decompression more memory.
+    RaiseWindowSize,
     /// Allow a larger schema.
     RaiseSchemaSize,
     /// Allow a larger model file.
@@ -106,6 +108,7 @@ impl Remedy {
             Self::RaiseUniqueItems => raise("max-unique-items"),
             Self::RaiseBacktracks => raise("max-backtracks"),
             Self::RaiseAliasSize => raise("max-alias-size"),
+            Self::RaiseWindowSize => raise("max-window-size"),
             Self::RaiseSchemaSize => raise("max-schema-size"),
             Self::RaiseModelSize => raise("max-model-size"),
             Self::RaiseNetworkTimeout => raise("network-timeout"),

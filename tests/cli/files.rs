@@ -119,3 +119,106 @@ fn each_fault_of_a_file_is_named() {
     let compressed = gzip("[1, 2, 3]");
     check("", &compressed[..compressed.len() - 1]).fails_with("the gzip data is truncated");
 }
+
+#[test]
+fn toml_and_json5_are_reported_at_their_own_places() {
+    let sandbox = Sandbox::with_schema(OBJECT);
+    sandbox.write("a.toml", "a = 0x10\nb = 2024-01-02").write("a.json5", "{a: +1,\n\n b: 'x'}");
+    let run = sandbox.run("check schema.json a.toml a.json5 --output json");
+    assert_eq!(run.places(), ["a.toml:2:5", "a.json5:3:5"]);
+    sandbox.pipe("check schema.json --syntax toml", "b = true").rejects_with("1 | b = true");
+}
+
+#[test]
+fn tags_are_ignored_on_request() {
+    let sandbox = Sandbox::with_schema(OBJECT);
+    sandbox.write("a.yaml", "a: !Ref 1\nb: !Sub x");
+    sandbox.run("check schema.json a.yaml").fails_with("use --ignore-tags");
+    assert_eq!(sandbox.run("check schema.json a.yaml --ignore-tags --output json").places(), ["a.yaml:2:4"]);
+}
+
+/// A zip archive of members that are stored as they are.
+fn zip(members: &[(&str, &str)]) -> Vec<u8> {
+    let (mut bytes, mut directory) = (Vec::new(), Vec::new());
+    for (name, text) in members {
+        let mut checksum = flate2::Crc::new();
+        checksum.update(text.as_bytes());
+        let numbers =
+            [checksum.sum(), text.len() as u32, text.len() as u32, name.len() as u32].map(u32::to_le_bytes);
+        bytes.extend(
+            [&b"PK\x03\x04"[..], &[0; 10], numbers.as_flattened(), name.as_bytes(), text.as_bytes()].concat(),
+        );
+        directory.extend([&b"PK\x01\x02"[..], &[0; 42]].concat());
+    }
+    [&bytes[..], &directory, b"PK\x05\x06", &[0; 18]].concat()
+}
+
+#[test]
+fn each_member_of_a_zip_archive_is_a_file() {
+    let sandbox = Sandbox::with_schema(OBJECT);
+    let archive = zip(&[("a.json", "{}"), ("d/b.jsonl", "{}\n1"), ("README", "Hello"), ("c.yaml", "k: v")]);
+    sandbox.write("x.zip", &archive).write("y.json", "{}");
+    for threads in [1, 2] {
+        let run = sandbox
+            .run(&format!("check schema.json x.zip y.json --output json --threads {threads}"))
+            .exits(1);
+        assert_eq!(run.places(), ["x.zip/d/b.jsonl:2:1", "x.zip/c.yaml:1:4"]);
+        assert_eq!(run.stderr, "warning: passed over x.zip/README\n");
+    }
+    sandbox.pipe("check schema.json", &archive).rejects_with("2 of 4 documents (3 files)");
+    sandbox.run("check schema.json x.zip --exclude d --exclude *.yaml").exits(0);
+    sandbox.run("check schema.json x.zip --exclude x.zip/*").fails_with("leaves no file");
+}
+
+#[test]
+fn a_folder_says_which_data_files_it_passed_over() {
+    let sandbox = Sandbox::with_schema(OBJECT);
+    for name in ["a.json", "b.zip", "c.toml", "d.json.xz", "e.txt"] {
+        sandbox.write(format!("data/{name}"), if name == "a.json" { "{}" } else { "" });
+    }
+    let warning =
+        |flags| sandbox.run(&format!("check schema.json data {flags}")).exits(0).stderr.replace('\\', "/");
+    assert!(warning("").starts_with("warning: passed over data/b.zip, data/c.toml, data/d.json.xz, since"));
+    assert_eq!(warning("data/c.toml --exclude *.{zip,xz}"), "");
+    sandbox.run("check schema.json data --exclude a.json").fails_with("b.zip");
+}
+
+#[test]
+fn patterns_take_alternatives_and_exclusions_and_stay_out_of_git_and_loops() {
+    let sandbox = Sandbox::with_schema(OBJECT);
+    for name in ["a.json", "d/b.yml", "d/e/c.json", "d/{x}.txt", ".git/g.json", ".github/w.yaml"] {
+        sandbox.write(name, "1");
+    }
+    #[cfg(unix)]
+    std::os::unix::fs::symlink("..", sandbox.path("d/e/up")).unwrap();
+    let found = |arguments| {
+        let places = sandbox.run(&format!("check schema.json --output json {arguments}")).exits(1).places();
+        places.join(" ").replace(":1:1", "")
+    };
+    assert_eq!(found("**/*.{json,y{,a}ml}"), ".github/w.yaml a.json d/b.yml d/e/c.json");
+    assert_eq!(found("{a,d/e/c}.json d/{x}.*"), "a.json d/e/c.json d/{x}.txt");
+    assert_eq!(found("**/*.json --exclude e"), "a.json");
+    assert_eq!(found("d a.json --exclude d/**/c.json --exclude ./e --exclude a.*"), "d/b.yml");
+    sandbox.run("check schema.json a.json --exclude *.json").fails_with("leaves no file");
+}
+
+#[test]
+fn skipped_lines_are_not_read_and_still_count() {
+    let sandbox = Sandbox::with_schema(OBJECT);
+    let text = format!("# \"header {}\n/* more\n{{\"a\": null}}\n", "x".repeat(20_000));
+    for (name, bytes) in
+        [("a.jsonl", text.clone().into_bytes()), ("b.jsonc.gz", gzip(&text)), ("c.yaml", gzip(&text))]
+    {
+        let run =
+            sandbox.write(name, bytes).run(&format!("check schema.json {name} --skip-lines 2 --output json"));
+        assert_eq!(run.places(), [format!("{name}:3:7")]);
+        assert_eq!(run.violations()[0]["offset"], text.find("null").unwrap());
+    }
+    let check =
+        |flags, input: &[u8]| sandbox.pipe(&format!("check schema.json --skip-lines 1 {flags}"), input);
+    check("--max-depth 1", b"h\n[[1]]").fails_with("line 2,");
+    check("--yaml", b"h\n!a b").fails_with("line 2,");
+    let cut_short: Vec<u8> =
+        "\u{FEFF}h\n{\n".encode_utf16().flat_map(u16::to_le_bytes).chain([b'}']).collect();
+    check("", &cut_short).rejects_with("<stdin>:3:1:");
+}

@@ -6,7 +6,12 @@
 
 mod batch;
 mod documents;
+pub(crate) mod json5;
+mod number;
+pub(crate) mod toml;
 pub(crate) mod yaml;
+
+use roca_json_model::token::quote;
 
 use crate::document::{Original, Rewritten};
 use crate::{Error, Options};
@@ -20,6 +25,13 @@ pub(crate) struct Language {
     /// Where the first document of a text ends, if the text shows that. Nothing before the given offset
     /// needs another look, and the function moves the offset on.
     end_of_document: fn(&[u8], &mut usize) -> Option<usize>,
+}
+
+impl Language {
+    /// A syntax in which a file is one document.
+    const fn with_one_document(convert: fn(&Original, &mut Conversion) -> Result<(), Fault>) -> Self {
+        Self { convert, end_of_document: |_, _| None }
+    }
 }
 
 /// One document on its way to JSON.
@@ -39,9 +51,24 @@ impl Conversion {
         json.push_str(token);
     }
 
+    /// Writes `text` as a string.
+    fn write_string(&mut self, text: &str, origin: usize) {
+        self.write("", origin);
+        push_quoted(&mut self.output.json, text);
+    }
+
     /// Writes a comma or a colon, which no report points at.
     fn punctuate(&mut self, punctuation: char) {
         self.output.json.push(punctuation);
+    }
+}
+
+/// Appends `text` as a JSON string. Most need no escape, and then nothing is allocated.
+fn push_quoted(json: &mut String, text: &str) {
+    if text.bytes().fold(false, |found, byte| found | (byte < b' ') | (byte == b'"') | (byte == b'\\')) {
+        json.push_str(&quote(text));
+    } else {
+        json.extend(["\"", text, "\""]);
     }
 }
 

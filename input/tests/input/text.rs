@@ -7,7 +7,7 @@ use roca_json_input::{Error, Text};
 const SAMPLE: &str = "{\"name\": \"Zoë 🦀\",\n \"size\": 1}";
 
 /// Yields one byte a call, which puts a chunk boundary everywhere.
-struct Trickle<'a>(&'a [u8]);
+pub struct Trickle<'a>(pub &'a [u8]);
 
 impl Read for Trickle<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
@@ -25,7 +25,7 @@ fn read_through(bytes: &[u8], layer: fn(Text) -> Text) -> Result<String, String>
     whole
 }
 
-fn decode(bytes: &[u8]) -> Result<String, String> {
+pub fn decode(bytes: &[u8]) -> Result<String, String> {
     read_through(bytes, |text| text)
 }
 
@@ -40,13 +40,13 @@ fn file_of(bytes: &[u8]) -> std::fs::File {
     file
 }
 
-fn gzip(bytes: &[u8]) -> Vec<u8> {
+pub fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     encoder.write_all(bytes).unwrap();
     encoder.finish().unwrap()
 }
 
-fn zstd(bytes: &[u8]) -> Vec<u8> {
+pub fn zstd(bytes: &[u8]) -> Vec<u8> {
     zstd::encode_all(bytes, 1).unwrap()
 }
 

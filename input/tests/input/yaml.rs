@@ -1,6 +1,10 @@
 //! YAML's meaning as JSON, its faults, and the way back to its lines.
 
-use roca_json_input::{Error, Syntax, Text, Yaml};
+use std::ops::ControlFlow;
+
+use roca_json_input::{Content, Document, Error, Options, Syntax, Text, Yaml};
+
+use crate::text::Trickle;
 
 fn parse(text: &str) -> Result<Yaml, Error> {
     Yaml::parse(text.to_owned(), 1 << 20)
@@ -74,7 +78,7 @@ fn faults_are_named_and_placed() {
     for (yaml, expected) in [
         (" \n", "line 1, column 1: the input is empty"),
         ("a: 1\na: 2", "line 2, column 1: not valid YAML: the key \"a\" is repeated"),
-        ("a: [1", "line 1, column 6: not valid YAML"),
+        ("a: [1", "line 1, column 4: not valid YAML: unclosed bracket"),
         ("a: -.inf", "line 1, column 4: JSON has no infinity"),
         ("a: {{ b }}", "line 1, column 5: JSON has no list or mapping as a key"),
         ("&a [*a]", "line 1, column 5: this alias names no finished value"),
@@ -93,7 +97,7 @@ fn faults_are_named_and_placed() {
 #[test]
 fn a_no_break_space_is_named_as_the_likely_cause() {
     let message = parse("a: 1\nb:\u{A0}2\nc: 3").err().unwrap().to_string();
-    assert!(message.contains("line 2 has a no-break space"), "{message}");
+    assert!(message.contains("has a no-break space"), "{message}");
 }
 
 #[test]
@@ -107,4 +111,85 @@ fn a_billion_laughs_are_refused() {
 fn deep_nesting_needs_no_call_stack() {
     let depth = 100_000;
     assert_eq!(json(&("- ".repeat(depth) + "1")), "[".repeat(depth) + "1" + &"]".repeat(depth));
+}
+
+#[test]
+fn what_the_common_parsers_take_is_taken() {
+    for (yaml, expected) in [
+        ("a:\n  os: [\n    x,\n  ]\nb: {\nc: 1\n}", r#"{"a":{"os":["x"]},"b":{"c":1}}"#),
+        ("a:\n  b: \"one\n  two\nthree\"\n  c: 'x\n y'", r#"{"a":{"b":"one two three","c":"x y"}}"#),
+        ("- &a {x: 1}\n- !!merge <<: *a", r#"[{"x":1},{"x":1}]"#),
+        (r#""\ud83d\ude00""#, r#""😀""#),
+        ("# nothing is set\n", "null"),
+        ("---\n", "null"),
+    ] {
+        assert_eq!(json(yaml), expected);
+    }
+}
+
+#[test]
+fn ignored_tags_leave_the_untagged_values() {
+    let mut options = Options::default();
+    options.ignore_tags = true;
+    let text = "[!Ref 1, !Sub '1', !reference [a], !If {b: !!str 2}, !!set {c}, {!k d: !Empty }]";
+    let document = Document::read(Text::from_reader(text.as_bytes()).unwrap(), Some(Syntax::Yaml), &options);
+    assert_eq!(document.unwrap().json(), "[1,\"1\",[\"a\"],{\"b\":\"2\"},{\"c\":null},{\"d\":null}]\n");
+}
+
+#[test]
+fn a_text_without_a_name_is_yaml_only_if_it_opens_as_a_mapping() {
+    let read = |text: &str| {
+        Document::read(Text::from_reader(text.as_bytes()).unwrap(), None, &Options::default())
+            .unwrap()
+            .into_json()
+    };
+    for yaml in ["# c\na: 1", "---\n{a: 1}", "\"a\": 1", "%YAML 1.2\n---\na:\n  1"] {
+        assert_eq!(read(yaml), "{\"a\":1}\n");
+    }
+    for other in ["{a: 1}", "true", "\"a: 1\"", "not found"] {
+        assert_eq!(read(other), other);
+    }
+}
+
+/// Each document as its line and its JSON, or as its error.
+fn stream(text: Text, threads: usize, options: &Options) -> Vec<String> {
+    let Content::Converted(documents) = text.into_content(Syntax::Yaml, options) else {
+        panic!("not converted")
+    };
+    let mut all = Vec::new();
+    let _ = documents.for_each(threads, |document| {
+        let placed =
+            |document: Document| format!("{} {}", document.locate(0).line, document.json().trim_end());
+        all.push(document.map_or_else(|error| error.to_string(), placed));
+        ControlFlow::<()>::Continue(())
+    });
+    all
+}
+
+#[test]
+fn a_stream_is_cut_at_its_markers_and_nowhere_else() {
+    let text = "# c\n%YAML 1.2\n---\n- |\n  ---\n- ---x\n...\n%TAG !e! tag:yaml.org,2002:\n--- !e!str 1\r\n---\r\n[\n--- 2\n...\n3\n---";
+    for text in [Text::from_reader(text.as_bytes()), Text::from_reader(Trickle(text.as_bytes()))] {
+        let all = stream(text.unwrap(), 1, &Options::default());
+        assert_eq!([&all[..2], &all[3..]].concat(), ["4 [\"---\\n\",\"---x\"]", "9 \"1\"", "12 2", "14 3"]);
+        assert!(all[2].contains("not valid YAML"), "{all:?}");
+    }
+}
+
+#[test]
+fn threads_change_nothing_and_the_size_limit_is_for_one_document() {
+    let document = |number| {
+        format!("---\n# {:200}\n- &a {number}\n- *{}\n", "", if number % 500 == 7 { "b" } else { "a" })
+    };
+    let text: String = (0..3000).map(document).collect();
+    let mut options = Options::default();
+    options.size_limit = 300;
+    for (alias_limit, is_whole) in [(1 << 20, true), (9000, false)] {
+        options.alias_limit = alias_limit;
+        let on = |threads| stream(Text::from_reader(text.as_bytes()).unwrap(), threads, &options);
+        let all = on(1);
+        assert_eq!((all.len() == 3000, all[2000].as_str()), (is_whole, "8003 [2000,2000]"));
+        assert_eq!(all[all.len() - 1].contains("aliases expand"), !is_whole);
+        assert!(on(3) == all);
+    }
 }

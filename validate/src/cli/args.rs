@@ -3,6 +3,7 @@
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint};
 use roca_json_cli::report::{Color, Form, Printer};
 use roca_json_cli::{parse_size, plain};
@@ -19,13 +20,29 @@ pub struct Flags {
     #[arg(value_name = "FILE", value_hint = ValueHint::AnyPath)]
     files: Vec<PathBuf>,
 
+    /// Leave out the files and folders that match, such as node_modules or '*.lock.json'; may be repeated
+    #[arg(long, value_name = "PATTERN")]
+    exclude: Vec<String>,
+
     /// Read one document a line; implied by .jsonl and .ndjson
     #[arg(long, conflicts_with = "yaml")]
-    pub(super) lines: bool,
+    lines: bool,
 
     /// Read YAML; implied by .yaml and .yml
     #[arg(long)]
-    pub(super) yaml: bool,
+    yaml: bool,
+
+    /// Read every file as if it had this extension
+    #[arg(long, value_name = "EXTENSION", conflicts_with_all = ["lines", "yaml"], value_parser = syntax_parser())]
+    syntax: Option<Syntax>,
+
+    /// Read a YAML value with a tag such as !Ref as if it had none
+    #[arg(long)]
+    ignore_tags: bool,
+
+    /// Pass over this many lines of a header at the start of each file
+    #[arg(long, value_name = "N", default_value_t = 0, hide_default_value = true)]
+    skip_lines: u64,
 
     /// Accept comments and trailing commas in JSON; implied by .jsonc
     #[arg(long)]
@@ -59,9 +76,9 @@ pub struct Flags {
     #[arg(long, value_name = "N", default_value_t = Limits::default().depth, help_heading = "Limits")]
     max_depth: usize,
 
-    /// Size of one value that has to be held whole, and of a YAML file
+    /// Size of one value that has to be held whole, and of a YAML, TOML or JSON5 document
     #[arg(long, value_name = "SIZE", default_value = "256MiB", value_parser = parse_size, help_heading = "Limits")]
-    pub(super) max_value_size: u64,
+    max_value_size: u64,
 
     /// Items remembered at one time for uniqueItems
     #[arg(long, value_name = "N", default_value_t = Limits::default().fingerprints, help_heading = "Limits")]
@@ -73,7 +90,16 @@ pub struct Flags {
 
     /// Size that aliases may add to a YAML file
     #[arg(long, value_name = "SIZE", default_value = "16MiB", value_parser = parse_size, help_heading = "Limits")]
-    pub(super) max_alias_size: u64,
+    max_alias_size: u64,
+
+    /// Size of the window that zstd or xz data was compressed with
+    #[arg(long, value_name = "SIZE", default_value = "2GiB", value_parser = parse_size, help_heading = "Limits")]
+    max_window_size: u64,
+}
+
+fn syntax_parser() -> impl TypedValueParser<Value = Syntax> {
+    PossibleValuesParser::new(Syntax::extensions())
+        .try_map(|name| Syntax::from_extension(&name).ok_or("unknown name"))
 }
 
 /// The model that a command reads.
@@ -102,7 +128,7 @@ impl ModelFile {
 impl Flags {
     /// The inputs that the arguments name. A folder or pattern does not yield `schema`.
     pub fn inputs(&self, schema: Option<&Path>) -> Result<Inputs, String> {
-        Inputs::find(&self.files, schema)
+        Inputs::find(&self.files, &self.exclude, schema)
     }
 
     /// The printer of the report, unless the run is quiet.
@@ -113,7 +139,10 @@ impl Flags {
     pub(super) fn read_options(&self) -> ReadOptions {
         ReadOptions {
             validation: Options { lines: self.lines, ..self.options() },
-            syntax: self.yaml.then_some(Syntax::Yaml),
+            syntax: self.yaml.then_some(Syntax::Yaml).or(self.syntax),
+            ignore_tags: self.ignore_tags,
+            skip_lines: self.skip_lines,
+            max_window_size: self.max_window_size,
             allow_comments: self.allow_comments,
             max_alias_size: self.max_alias_size,
         }

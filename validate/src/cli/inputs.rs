@@ -3,16 +3,23 @@
 //! An argument that matches nothing stops the run: a gate that checked no file must not pass.
 
 use std::borrow::Cow;
+use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
-use roca_json_cli::{plain, same_file};
-use roca_json_input::Syntax;
-use roca_json_input::files_in;
+use roca_json_cli::same_file;
+use roca_json_input::extensions;
+use roca_json_input::find::{Exclusions, Listing, is_pattern};
 
-/// The inputs of a run, in the order of the report. There is at least one.
-pub struct Inputs(pub(super) Vec<Input>);
+/// The inputs of a run.
+pub struct Inputs {
+    /// In the order of the report. There is at least one.
+    pub(super) all: Vec<Input>,
+    /// Data files in the folders, which were not taken.
+    pub(super) passed_over: Vec<String>,
+    pub(super) exclusions: Exclusions,
+}
 
 pub(super) struct Input {
     /// Nothing for standard input.
@@ -24,39 +31,90 @@ pub(super) struct Input {
 const STDIN: Input = Input { path: None, size: None };
 
 impl Inputs {
-    pub(super) fn find(arguments: &[PathBuf], schema: Option<&Path>) -> Result<Self, String> {
+    pub(super) fn find(
+        arguments: &[PathBuf],
+        excluded: &[String],
+        schema: Option<&Path>,
+    ) -> Result<Self, String> {
+        let exclusions = Exclusions::new(excluded)?;
+        let (mut all, mut passed_over) = (Vec::<Input>::new(), Vec::new());
         if arguments.is_empty() {
             if STDIN.is_typed() {
                 return Err("no document given; name a file, pipe one in, or pass - to type one".to_owned());
             }
-            return Ok(Self(vec![STDIN]));
+            all.push(STDIN);
         }
-        let mut inputs: Vec<Input> = Vec::new();
+        let is_schema = |path: &PathBuf| {
+            schema.is_some_and(|schema| path.file_name() == schema.file_name() && same_file(path, schema))
+        };
         for argument in arguments {
             if argument.as_os_str() == "-" {
-                if inputs.iter().all(|input| input.path.is_some()) {
-                    inputs.push(STDIN);
-                }
+                all.extend(all.iter().all(|input| input.path.is_some()).then_some(STDIN));
                 continue;
             }
-            let (mut paths, none) = match (fs::metadata(argument), pattern(argument)) {
-                (Ok(found), _) if found.is_dir() => (files_in(argument)?, "no JSON or YAML file to check in"),
-                (Err(_), Some(pattern)) => (matching(pattern)?, "no file to check matches"),
-                _ => {
-                    inputs.push(Input::file(argument.clone()));
-                    continue;
-                }
-            };
-            paths.retain(|path| {
-                !schema
-                    .is_some_and(|schema| path.file_name() == schema.file_name() && same_file(path, schema))
-            });
-            if paths.is_empty() {
-                return Err(format!("{none} {}", argument.display()));
+            if exclusions.covers(argument) {
+                continue;
             }
-            inputs.extend(paths.into_iter().map(Input::file));
+            let (mut listing, none) =
+                match (fs::metadata(argument), argument.to_str().filter(|text| is_pattern(text))) {
+                    (Ok(found), _) if found.is_dir() => {
+                        (Listing::of_folder(argument, &exclusions)?, "no JSON or YAML file to check in")
+                    }
+                    (Err(_), Some(pattern)) => {
+                        (Listing::of_pattern(pattern, &exclusions)?, "no file to check matches")
+                    }
+                    _ => {
+                        all.push(Input::file(argument.clone()));
+                        continue;
+                    }
+                };
+            listing.files.retain(|path| !is_schema(path));
+            listing.passed_over.retain(|path| !is_schema(path));
+            if listing.files.is_empty() {
+                let others = names(&listing.passed_over);
+                let hint = if others.is_empty() {
+                    String::new()
+                } else {
+                    format!("; {}", passed_over_in_folders(&others))
+                };
+                return Err(format!("{none} {}{hint}", argument.display()));
+            }
+            all.extend(listing.files.into_iter().map(Input::file));
+            passed_over.append(&mut listing.passed_over);
         }
-        Ok(Self(inputs))
+        if all.is_empty() {
+            return Err(ALL_EXCLUDED.to_owned());
+        }
+        if !passed_over.is_empty() {
+            let named: HashSet<_> =
+                all.iter().filter_map(|input| input.path.as_deref().map(without_dot)).collect();
+            passed_over.retain(|path| !named.contains(without_dot(path)));
+        }
+        Ok(Self { all, passed_over: names(&passed_over), exclusions })
+    }
+}
+
+pub(super) const ALL_EXCLUDED: &str = "--exclude leaves no file to check";
+
+fn without_dot(path: &Path) -> &Path {
+    path.strip_prefix(".").unwrap_or(path)
+}
+
+fn names(paths: &[PathBuf]) -> Vec<String> {
+    paths.iter().map(|path| path.display().to_string()).collect()
+}
+
+pub(super) fn passed_over_in_folders(names: &[String]) -> String {
+    format!("{}, since a folder yields only JSON and YAML; name such a file to check it", passed_over(names))
+}
+
+/// The start of a sentence that lists files that were not checked.
+pub(super) fn passed_over(names: &[String]) -> String {
+    const LISTED: usize = 10;
+    let listed = names[..names.len().min(LISTED)].join(", ");
+    match names.len().saturating_sub(LISTED) {
+        0 => format!("passed over {listed}"),
+        more => format!("passed over {listed} and {more} more"),
     }
 }
 
@@ -71,14 +129,11 @@ impl Input {
         self.path.as_deref().map_or("<stdin>".into(), Path::to_string_lossy)
     }
 
-    pub(super) fn syntax(&self) -> Option<Syntax> {
-        self.path.as_deref().and_then(Syntax::of)
-    }
-
-    /// About how long its text is, unless it is a pipe or its name says that it is compressed.
+    /// About how long its text is, unless it is a pipe or its name says that it is packed.
     pub(super) fn text_size(&self) -> Option<u64> {
-        let extension = self.path.as_deref().and_then(Path::extension).unwrap_or_default();
-        self.size.filter(|_| !["gz", "zst", "zstd"].iter().any(|name| extension.eq_ignore_ascii_case(name)))
+        let is_packed =
+            |(extension, compression): (String, &str)| extension == "zip" || !compression.is_empty();
+        self.size.filter(|_| !self.path.as_deref().map(extensions).is_some_and(is_packed))
     }
 
     pub(super) fn is_typed(&self) -> bool {
@@ -97,24 +152,4 @@ fn stdin_as_file() -> io::Result<File> {
     #[cfg(windows)]
     let handle = std::os::windows::io::AsHandle::as_handle(&io::stdin()).try_clone_to_owned();
     handle.map(File::from)
-}
-
-fn pattern(argument: &Path) -> Option<&str> {
-    argument.to_str().filter(|text| text.contains(['*', '?', '[']))
-}
-
-/// Expands a pattern that no shell has: one from Windows, or one quoted in a CI file.
-fn matching(pattern: &str) -> Result<Vec<PathBuf>, String> {
-    let mut files = Vec::new();
-    for found in
-        glob::glob(pattern).map_err(|error| format!("{pattern} is no file or pattern: {}", error.msg))?
-    {
-        let path = found.map_err(|error| {
-            format!("cannot read the folder {}: {}", error.path().display(), plain(error.error()))
-        })?;
-        if path.is_dir() { files.extend(files_in(&path)?) } else { files.push(path) }
-    }
-    files.sort();
-    files.dedup();
-    Ok(files)
 }

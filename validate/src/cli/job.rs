@@ -5,25 +5,40 @@ use std::ops::ControlFlow;
 use roca_json_cli::with_advice;
 
 use super::Flags;
-use super::inputs::Input;
+use super::inputs::{Input, Inputs};
 use super::progress::Progress;
-use crate::reading::{ReadOptions, Text};
+use crate::reading::{Found, ReadOptions, Source};
 use crate::{Summary, Validator, Violation};
 
-/// The counts of an input, or the sentence that says why it could not be checked.
-pub(super) type Outcome = Result<Summary, String>;
+/// What checking an input brings to light about a file, which is the input or a member of it.
+pub(super) enum Event {
+    Violation(Violation),
+    /// The file's counts, or the sentence that says why it could not be checked.
+    End(Result<Summary, String>),
+    /// The members of this archive that were not checked.
+    PassedOver(Vec<String>),
+}
+
+/// Takes each event with the name of its file, and says whether to go on.
+pub(super) type Listener<'a> = dyn FnMut(&str, Event) -> ControlFlow<()> + Send + 'a;
 
 #[derive(Clone)]
 pub(super) struct Job<'a> {
     validator: &'a Validator,
     flags: &'a Flags,
+    inputs: &'a Inputs,
     progress: &'a Progress,
     options: ReadOptions,
 }
 
 impl<'a> Job<'a> {
-    pub(super) fn new(validator: &'a Validator, flags: &'a Flags, progress: &'a Progress) -> Self {
-        Self { validator, flags, progress, options: flags.read_options() }
+    pub(super) fn new(
+        validator: &'a Validator,
+        flags: &'a Flags,
+        inputs: &'a Inputs,
+        progress: &'a Progress,
+    ) -> Self {
+        Self { validator, flags, inputs, progress, options: flags.read_options() }
     }
 
     pub(super) fn threads(&self) -> usize {
@@ -37,14 +52,24 @@ impl<'a> Job<'a> {
         job
     }
 
-    pub(super) fn check(
-        &self,
-        input: &Input,
-        report: impl FnMut(Violation) -> ControlFlow<()> + Send,
-    ) -> Outcome {
-        let text = input.open().map_err(Into::into).and_then(Text::from_file);
-        let text = text.map(|text| self.progress.follow(input, text));
-        let outcome = self.validator.validate_text(text, input.syntax(), &self.options, report);
-        outcome.map_err(|error| with_advice(&error, error.remedy()))
+    pub(super) fn check(&self, input: &Input, listener: &mut Listener<'_>) -> ControlFlow<()> {
+        let (name, mut flow) = (input.name(), ControlFlow::Continue(()));
+        let is_excluded = |file: &str| file != name && self.inputs.exclusions.covers(file.as_ref());
+        let mut passed_over = self.options.for_each_file(Source::from_file(&name, input.open()), |file| {
+            if !is_excluded(file.name) {
+                flow = self.check_file(input, file, listener);
+            }
+            flow
+        });
+        flow?;
+        passed_over.retain(|file| !is_excluded(file));
+        if passed_over.is_empty() { flow } else { listener(&name, Event::PassedOver(passed_over)) }
+    }
+
+    fn check_file(&self, input: &Input, file: Found<'_>, listener: &mut Listener<'_>) -> ControlFlow<()> {
+        let text = file.text.map(|text| self.progress.follow(input, text));
+        let report = |violation| listener(file.name, Event::Violation(violation));
+        let outcome = self.validator.validate_text(text, file.syntax, &self.options, report);
+        listener(file.name, Event::End(outcome.map_err(|error| with_advice(&error, error.remedy()))))
     }
 }

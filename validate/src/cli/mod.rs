@@ -44,7 +44,10 @@ pub fn validate(model: Model, inputs: &Inputs, flags: &Flags) -> Result<Status, 
     let validator = Validator::new(model);
     let progress = if flags.quiet { Progress::HIDDEN } else { Progress::on_terminal(inputs) };
     let mut report = reporter::Reporter::new(flags, &progress);
-    schedule::run(&job::Job::new(&validator, flags, &progress), inputs, &mut report);
+    if !inputs.passed_over.is_empty() {
+        report.warn(format_args!("{}", inputs::passed_over_in_folders(&inputs.passed_over)));
+    }
+    schedule::run(&job::Job::new(&validator, flags, inputs, &progress), inputs, &mut report);
     // The process is about to end, and freeing a large model takes longer than checking a small file.
     std::mem::forget(validator);
     report.finish()

@@ -21,10 +21,10 @@ impl Progress {
     pub(super) const HIDDEN: Self = Self(None);
 
     pub(super) fn on_terminal(inputs: &Inputs) -> Self {
-        if !io::stderr().is_terminal() || inputs.0.iter().any(Input::is_typed) {
+        if !io::stderr().is_terminal() || inputs.all.iter().any(Input::is_typed) {
             return Self::HIDDEN;
         }
-        let total: Option<u64> = inputs.0.iter().map(Input::text_size).sum();
+        let total: Option<u64> = inputs.all.iter().map(Input::text_size).sum();
         let template = match total {
             Some(_) => "validating {wide_bar} {bytes}/{total_bytes}, {eta} left",
             None => "validating: {bytes} in {elapsed}",

@@ -9,34 +9,28 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::inputs::{Input, Inputs};
-use super::job::{Job, Outcome};
+use super::job::{Event, Job};
 use super::reporter::Reporter;
-use crate::Violation;
 
 const SMALL_BYTES: u64 = 4 << 20;
 const BATCH_FILES: usize = 256;
-/// A file with more violations than this is read again when its turn comes.
-const HELD_VIOLATIONS: usize = 100;
+/// A file with more events than this is read again when its turn comes.
+const HELD_EVENTS: usize = 100;
 
-struct Held {
-    violations: Vec<Violation>,
-    outcome: Outcome,
-}
+/// The events of an input, each with the name of its file.
+type Held = Vec<(String, Event)>;
 
-pub(super) fn run(job: &Job, inputs: &Inputs, report: &mut Reporter) {
+pub(super) fn run(job: &Job, inputs: &Inputs, reporter: &mut Reporter) {
     let small = |input: &Input| input.size.is_some_and(|size| size <= SMALL_BYTES);
-    let batches = inputs.0.chunk_by(|a, b| small(a) && small(b)).flat_map(|run| run.chunks(BATCH_FILES));
+    let batches = inputs.all.chunk_by(|a, b| small(a) && small(b)).flat_map(|run| run.chunks(BATCH_FILES));
     for batch in batches {
         for (input, held) in batch.iter().zip(check_ahead(job, batch)) {
-            let name = input.name();
-            let outcome = match held {
-                Some(Held { violations, outcome }) => {
-                    let _ = violations.iter().try_for_each(|violation| report.violation(&name, violation));
-                    outcome
-                }
-                None => job.check(input, |violation| report.violation(&name, &violation)),
+            let flow = match held {
+                Some(events) => replay(events, reporter),
+                None => job.check(input, &mut |file, event| reporter.take(file, event)),
             };
-            if report.end_of_input(input, outcome).is_break() {
+            reporter.end_of_input(input);
+            if flow.is_break() {
                 return;
             }
         }
@@ -69,10 +63,22 @@ fn check_ahead(job: &Job, batch: &[Input]) -> impl Iterator<Item = Option<Held>>
 }
 
 fn hold(job: &Job, input: &Input) -> Option<Held> {
-    let mut violations = Vec::new();
-    let outcome = job.check(input, |violation| {
-        violations.push(violation);
-        if violations.len() > HELD_VIOLATIONS { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    let mut events = Vec::new();
+    let flow = job.check(input, &mut |file, event| {
+        events.push((file.to_owned(), event));
+        if events.len() > HELD_EVENTS { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     });
-    (violations.len() <= HELD_VIOLATIONS).then_some(Held { violations, outcome })
+    flow.is_continue().then_some(events)
+}
+
+/// As when an input is checked in its turn, the file at which the run stops still comes to its end.
+fn replay(events: Held, reporter: &mut Reporter) -> ControlFlow<()> {
+    for (file, event) in events {
+        let is_violation = matches!(event, Event::Violation(_));
+        let flow = reporter.take(&file, event);
+        if !is_violation {
+            flow?;
+        }
+    }
+    ControlFlow::Continue(())
 }

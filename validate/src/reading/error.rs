@@ -1,5 +1,6 @@
 //! Why a file got no verdict.
 
+use roca_json_input::Skipped;
 use roca_json_model::Remedy;
 
 use super::DecodeError;
@@ -33,6 +34,19 @@ impl ReadError {
         match self {
             Self::Decoding(error) => error.remedy(),
             Self::Validating(error) => error.remedy(),
+        }
+    }
+
+    /// The same error, placed in a file that starts with the `skipped` lines.
+    pub(super) fn after(self, skipped: Skipped) -> Self {
+        match self {
+            Self::Decoding(error) => Self::Decoding(error.shifted(skipped.lines, skipped.bytes)),
+            Self::Validating(mut error) => {
+                if let Error::Limit { line, .. } | Error::Undecided { line, .. } = &mut error {
+                    *line += skipped.lines;
+                }
+                Self::Validating(error)
+            }
         }
     }
 }

@@ -1,20 +1,24 @@
-//! Validating files as people save them: compressed, in UTF-16, with comments, or in another syntax.
+//! Validating files as people save them: compressed, zipped, in UTF-16, with comments, or in another syntax.
 //!
 //! The [`Validator`] itself reads UTF-8 JSON. This module puts `roca-json-input` in front of it, and leads
 //! every position back to the file as it was written. The command and the Python package both read by it.
 //!
 //! ```no_run
-//! use std::{fs::File, ops::ControlFlow, path::Path};
-//! use roca_json_validate::reading::{ReadOptions, Syntax, Text};
+//! use std::ops::ControlFlow::Continue;
+//! use roca_json_validate::reading::{ReadOptions, Source};
 //! use roca_json_validate::{Model, Validator};
 //!
-//! let validator = Validator::new(Model::load("model.bin")?);
-//! let path = Path::new("services.yaml.gz");
-//! let text = Text::from_file(File::open(path)?);
-//! let summary = validator.validate_text(text, Syntax::of(path), &ReadOptions::default(), |violation| {
-//!     println!("{}:{}: {}", violation.line, violation.column, violation.message);
-//!     ControlFlow::Continue(())
-//! })?;
+//! let (validator, options) = (Validator::new(Model::load("model.bin")?), ReadOptions::default());
+//! options.for_each_file(Source::open("services.zip"), |file| {
+//!     let outcome = validator.validate_text(file.text, file.syntax, &options, |violation| {
+//!         println!("{}:{}: {}", file.name, violation.line, violation.message);
+//!         Continue(())
+//!     });
+//!     if let Err(error) = outcome {
+//!         eprintln!("cannot check {}: {error}", file.name);
+//!     }
+//!     Continue(())
+//! });
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
@@ -24,8 +28,8 @@ mod options;
 
 use std::ops::ControlFlow;
 
-use roca_json_input::{Content, Position};
-pub use roca_json_input::{Error as DecodeError, Syntax, Text};
+use roca_json_input::{Content, Position, Skipped};
+pub use roca_json_input::{Error as DecodeError, Found, Source, Syntax, Text};
 
 use crate::{Excerpt, Kind, Options, Summary, Validator, Violation};
 pub use error::ReadError;
@@ -57,6 +61,15 @@ fn read(
     options: &ReadOptions,
     report: &mut Receiver<'_>,
 ) -> Result<Summary, ReadError> {
+    let (text, skipped) = match text.and_then(|text| text.skip_lines(options.skip_lines)) {
+        Ok((text, skipped)) => (Ok(text), skipped),
+        Err(error) => (Err(error), Skipped::default()),
+    };
+    let report = &mut |mut violation: Violation| {
+        violation.line += skipped.lines;
+        violation.offset += skipped.bytes;
+        report(violation)
+    };
     let outcome = text.map_err(ReadError::from).and_then(|text| {
         let (text, lines) = match text.into_content(options.syntax_of(named), &options.decoding(named)) {
             Content::Json(text) => (text, false),
@@ -76,7 +89,7 @@ fn read(
             let _ = report(malformed(at, message));
             Ok(ONE_MALFORMED)
         }
-        outcome => outcome,
+        outcome => outcome.map_err(|error| error.after(skipped)),
     }
 }
 

@@ -1,6 +1,8 @@
 //! What a caller can choose about reading a file.
 
-use super::Syntax;
+use std::ops::ControlFlow;
+
+use super::{Found, Source, Syntax};
 use crate::Options;
 
 /// How to read a file, beyond what its name says.
@@ -14,22 +16,42 @@ pub struct ReadOptions {
     pub syntax: Option<Syntax>,
     /// Whether JSON may hold comments and trailing commas whatever its name.
     pub allow_comments: bool,
+    /// Whether a YAML value with an application's tag, such as `!Ref`, is read as if it had none.
+    pub ignore_tags: bool,
+    /// How many lines at the start of each file are a header, and are not read. They still count in positions.
+    pub skip_lines: u64,
     /// The bytes of JSON that aliases may add to a YAML file: 16 MiB by default.
     pub max_alias_size: u64,
+    /// The bytes of earlier text that zstd or xz data may need to have at hand: 2 GiB by default.
+    pub max_window_size: u64,
 }
 
 impl Default for ReadOptions {
     fn default() -> Self {
+        let decoding = roca_json_input::Options::default();
         Self {
             validation: Options::default(),
             syntax: None,
             allow_comments: false,
-            max_alias_size: roca_json_input::Options::default().alias_limit,
+            ignore_tags: false,
+            skip_lines: 0,
+            max_alias_size: decoding.alias_limit,
+            max_window_size: decoding.window_limit,
         }
     }
 }
 
 impl ReadOptions {
+    /// Gives `visit` the file that `source` is, or each that it holds if it is a zip archive, until that
+    /// breaks. It returns the names of the members left out: see [`Source::for_each`].
+    pub fn for_each_file(
+        &self,
+        source: Source<'_>,
+        visit: impl FnMut(Found<'_>) -> ControlFlow<()>,
+    ) -> Vec<String> {
+        source.for_each(&self.decoding(None), visit)
+    }
+
     /// The syntax in which to read a file whose name stands for `named`.
     pub(super) fn syntax_of(&self, named: Option<Syntax>) -> Syntax {
         self.syntax.or(self.validation.lines.then_some(Syntax::JsonLines)).or(named).unwrap_or(Syntax::Json)
@@ -39,6 +61,8 @@ impl ReadOptions {
         let mut options = roca_json_input::Options::default();
         options.allow_comments = self.allow_comments || named == Some(Syntax::JsonWithComments);
         options.size_limit = self.validation.limits.value_bytes as u64;
+        options.ignore_tags = self.ignore_tags;
+        options.window_limit = self.max_window_size;
         options.alias_limit = self.max_alias_size;
         options
     }

@@ -1,99 +1,94 @@
 //! One YAML document as a graph in which an alias shares the value of its anchor.
 //!
 //! Every value knows its length as JSON, so an alias is charged for all that it repeats when it is read,
-//! and a "billion laughs" is refused before it takes any memory.
+//! and a "billion laughs" is refused before it takes any memory. Values are ranges in a few flat lists, so
+//! that none costs an allocation.
 
 use std::collections::{HashMap, HashSet};
-use std::rc::Rc;
+use std::ops::Range;
 
-use saphyr_parser::{Event, ScalarStyle, Tag};
+use granit_parser::{Event, ScalarStyle, Tag};
 
-use roca_json_model::token::quote;
+use super::scalar::{self, Type};
+use crate::Options;
+use crate::convert::{Conversion, Fault, push_quoted};
 
-use super::{Fault, Mark, scalar};
-
-/// A value and the place where it is written or, for an alias, named.
+/// A value, and the byte at which it is written or, for an alias, named.
 #[derive(Clone, Copy)]
-pub(super) struct NodeId {
-    value: usize,
-    mark: Mark,
+struct Node {
+    shape: Shape,
+    /// A scalar's part of [`Graph::scalars`], or a collection's part of [`Graph::children`].
+    start: usize,
+    end: usize,
+    /// Its length as JSON.
+    length: u64,
+    at: usize,
 }
 
-pub(super) enum Value {
-    Scalar(String),
-    Sequence(Vec<NodeId>),
-    Mapping(Vec<Member>),
-}
-
-#[derive(Clone)]
-pub(super) struct Member {
-    pub(super) key: Key,
-    pub(super) value: NodeId,
-}
-
-#[derive(Clone)]
-pub(super) struct Key {
-    pub(super) json: Rc<str>,
-    pub(super) mark: Mark,
-    /// Whether this is a bare `<<`.
-    merges: bool,
+#[derive(Clone, Copy, PartialEq)]
+enum Shape {
+    Scalar,
+    /// The key `<<`.
+    MergeKey,
+    Sequence,
+    /// Its children are keys and values in turn.
+    Mapping,
 }
 
 /// A collection whose end has not been read.
 struct Open {
+    shape: Shape,
     anchor: usize,
-    mark: Mark,
-    content: Content,
+    at: usize,
+    /// Where its children start in [`Graph::pending`].
+    first: usize,
 }
 
-enum Content {
-    Items(Vec<NodeId>),
-    /// The members so far, and a key that awaits its value.
-    Members(Vec<Member>, Option<Key>),
-}
+/// Up to this many keys are told apart faster by comparing each with each than by hashing.
+const FEW_KEYS: usize = 24;
 
-#[derive(Default)]
 pub(super) struct Graph {
-    /// Each finished value, with its length as JSON.
-    values: Vec<(Value, u64)>,
-    anchors: HashMap<usize, usize>,
+    /// The JSON of every scalar and key.
+    scalars: String,
+    /// The children of finished collections.
+    children: Vec<Node>,
+    /// The children of open collections. At the end, it holds the root.
+    pending: Vec<Node>,
     open: Vec<Open>,
-    root: Option<NodeId>,
+    anchors: HashMap<usize, Node>,
+    ignore_tags: bool,
     /// The bytes that aliases may still add.
     pub(super) allowance: u64,
 }
 
 impl Graph {
-    pub(super) fn new(allowance: u64) -> Self {
-        Self { allowance, ..Self::default() }
+    /// An empty graph, with room for a document of `length` bytes.
+    pub(super) fn new(options: &Options, length: usize) -> Self {
+        Self {
+            scalars: String::with_capacity(length),
+            children: Vec::with_capacity(length.min(1 << 16) / 8),
+            pending: Vec::with_capacity(24),
+            open: Vec::with_capacity(8),
+            anchors: HashMap::new(),
+            ignore_tags: options.ignore_tags,
+            allowance: options.alias_limit,
+        }
     }
 
-    /// The finished document, unless it has no content.
-    pub(super) fn root(&self) -> Option<NodeId> {
-        self.root
-    }
-
-    pub(super) fn resolve(&self, id: NodeId) -> (&Value, Mark) {
-        (&self.values[id.value].0, id.mark)
-    }
-
-    pub(super) fn add(&mut self, event: Event, mark: Mark) -> Result<(), Fault> {
+    /// Takes the parser's next event, which starts at byte `at`.
+    pub(super) fn add(&mut self, event: &Event, at: usize) -> Result<(), Fault> {
         match event {
-            Event::Scalar(text, style, anchor, tag) => {
-                self.scalar(&text, style, anchor, tag.as_deref(), mark)
+            Event::Scalar { value, style, anchor_id, tag, .. } => {
+                self.scalar(value, style, *anchor_id, tag.as_deref(), at)
             }
-            Event::Alias(anchor) => self.alias(anchor, mark),
-            Event::SequenceStart(anchor, tag) => {
-                scalar::check_collection_tag(tag.as_deref(), "seq", mark)?;
-                self.open.push(Open { anchor, mark, content: Content::Items(Vec::new()) });
-                Ok(())
+            Event::Alias { anchor_id, .. } => self.alias(*anchor_id, at),
+            Event::SequenceStart { anchor_id, tag, .. } => {
+                self.open(Shape::Sequence, *anchor_id, tag.as_deref(), at)
             }
-            Event::MappingStart(anchor, tag) => {
-                scalar::check_collection_tag(tag.as_deref(), "map", mark)?;
-                self.open.push(Open { anchor, mark, content: Content::Members(Vec::new(), None) });
-                Ok(())
+            Event::MappingStart { anchor_id, tag, .. } => {
+                self.open(Shape::Mapping, *anchor_id, tag.as_deref(), at)
             }
-            Event::SequenceEnd | Event::MappingEnd => self.close(),
+            Event::SequenceEnd { .. } | Event::MappingEnd { .. } => self.close(),
             _ => Ok(()),
         }
     }
@@ -101,114 +96,217 @@ impl Graph {
     fn scalar(
         &mut self,
         text: &str,
-        style: ScalarStyle,
+        style: &ScalarStyle,
         anchor: usize,
         tag: Option<&Tag>,
-        mut mark: Mark,
+        mut at: usize,
     ) -> Result<(), Fault> {
-        let bare = style == ScalarStyle::Plain && tag.is_none();
-        match self.open.last_mut().map(|open| &mut open.content) {
-            None if bare && text.is_empty() => return Ok(()),
-            // JSON's keys are strings, so the key of `404: gone` is taken as it is spelled.
-            Some(Content::Members(_, key @ None)) => {
-                if tag.is_some() {
-                    scalar::to_json(text, style, tag, mark)?;
+        let text = if style.is_omitted() { "" } else { text };
+        let untagged = if style.is_plain() { Type::Implied } else { Type::String };
+        let wanted = match tag.map(|tag| Type::of(tag).ok_or(tag)) {
+            None => untagged,
+            Some(Ok(tagged)) => tagged,
+            Some(Err(unknown)) => self.ignore(unknown, at).map(|()| untagged)?,
+        };
+        let expects_key = self.expects_key();
+        if style.is_omitted() && tag.is_none() {
+            match self.open.last() {
+                None => return Ok(()),
+                // A value that is left out has no place of its own.
+                Some(open) if open.shape == Shape::Mapping && !expects_key => {
+                    at = self.pending[self.pending.len() - 1].at
                 }
-                *key = Some(Key { json: quote(text).into(), mark, merges: bare && text == "<<" });
-                if anchor != 0 {
-                    self.store(Value::Scalar(scalar::to_json(text, style, tag, mark)?), anchor);
-                }
+                Some(_) => {}
+            }
+        }
+        if !expects_key || anchor != 0 || tag.is_some() {
+            let start = self.scalars.len();
+            scalar::push(&mut self.scalars, text, wanted, at)?;
+            let node = self.scalar_from(start, Shape::Scalar, at);
+            self.name(node, anchor);
+            if !expects_key {
+                self.pending.push(node);
                 return Ok(());
             }
-            // A value that is left out has no place of its own.
-            Some(Content::Members(_, Some(key))) if bare && text.is_empty() => mark = key.mark,
-            _ => {}
         }
-        let value = self.store(Value::Scalar(scalar::to_json(text, style, tag, mark)?), anchor);
-        self.attach(NodeId { value, mark })
+        // JSON's keys are strings, so the key of `404: gone` is taken as it is spelled.
+        let merges = wanted == Type::Merge || (wanted == Type::Implied && text == "<<");
+        self.push_key(text, if merges { Shape::MergeKey } else { Shape::Scalar }, at);
+        Ok(())
     }
 
-    fn alias(&mut self, anchor: usize, mark: Mark) -> Result<(), Fault> {
-        let Some(&value) = self.anchors.get(&anchor) else {
+    fn push_key(&mut self, text: &str, shape: Shape, at: usize) {
+        let start = self.scalars.len();
+        push_quoted(&mut self.scalars, text);
+        self.pending.push(self.scalar_from(start, shape, at));
+    }
+
+    fn scalar_from(&self, start: usize, shape: Shape, at: usize) -> Node {
+        let end = self.scalars.len();
+        Node { shape, start, end, length: (end - start) as u64, at }
+    }
+
+    /// An application's tag, such as `!Ref`, may stand for any value, so no verdict is safe unless the
+    /// caller says to overlook it.
+    fn ignore(&self, tag: &Tag, at: usize) -> Result<(), Fault> {
+        if self.ignore_tags { Ok(()) } else { Err(Fault::UnknownTag(at, tag.original())) }
+    }
+
+    fn alias(&mut self, anchor: usize, at: usize) -> Result<(), Fault> {
+        let Some(&node) = self.anchors.get(&anchor) else {
             let message = "this alias names no finished value of its document; JSON cannot hold a cycle";
-            return Err(Fault::Malformed(mark, message.to_owned()));
+            return Err(Fault::Malformed(at, message.to_owned()));
         };
-        self.allowance = self.allowance.checked_sub(self.values[value].1).ok_or(Fault::AliasExpansion)?;
-        self.attach(NodeId { value, mark })
+        self.allowance = self.allowance.checked_sub(node.length).ok_or(Fault::AliasExpansion)?;
+        self.attach(Node { at, ..node })
+    }
+
+    fn open(&mut self, shape: Shape, anchor: usize, tag: Option<&Tag>, at: usize) -> Result<(), Fault> {
+        let own = if shape == Shape::Mapping { "map" } else { "seq" };
+        // A tag may say what the collection already is.
+        if let Some(tag) =
+            tag.filter(|tag| scalar::core_name(tag).is_none_or(|name| !name.is_empty() && name != own))
+        {
+            self.ignore(tag, at)?;
+        }
+        self.open.push(Open { shape, anchor, at, first: self.pending.len() });
+        Ok(())
     }
 
     fn close(&mut self) -> Result<(), Fault> {
-        let Open { anchor, mark, content } = self.open.pop().expect("the parser ends only what it started");
-        let value = match content {
-            Content::Items(items) => Value::Sequence(items),
-            Content::Members(members, _) => Value::Mapping(self.merge(members)?),
+        let Open { shape, anchor, at, first } =
+            self.open.pop().expect("the parser ends only what it started");
+        let start = self.children.len();
+        if shape == Shape::Mapping && self.needs_merging(&self.pending[first..]) {
+            let members = self.merged(&self.pending[first..])?;
+            self.children.extend(members);
+        } else {
+            self.children.extend_from_slice(&self.pending[first..]);
+        }
+        self.pending.truncate(first);
+        let with_punctuation = self.children[start..].iter().map(|child| child.length.saturating_add(1));
+        let node = Node {
+            shape,
+            start,
+            end: self.children.len(),
+            length: with_punctuation.fold(2, u64::saturating_add),
+            at,
         };
-        let value = self.store(value, anchor);
-        self.attach(NodeId { value, mark })
+        self.name(node, anchor);
+        self.attach(node)
+    }
+
+    /// Whether a mapping may have a merge key or a repeated key.
+    fn needs_merging(&self, members: &[Node]) -> bool {
+        let keys = || members.iter().step_by(2);
+        let same =
+            |one: &Node, other: &Node| one.length == other.length && self.text(one) == self.text(other);
+        members.len() > 2 * FEW_KEYS
+            || keys().enumerate().any(|(index, key)| {
+                key.shape == Shape::MergeKey || keys().take(index).any(|other| same(key, other))
+            })
     }
 
     /// Replaces `<<` by the members that it brings. A mapping's own keys win, then earlier mappings.
-    fn merge(&self, members: Vec<Member>) -> Result<Vec<Member>, Fault> {
-        let (merges, mut members): (Vec<_>, Vec<_>) = members.into_iter().partition(|m| m.key.merges);
-        let mut keys = HashSet::with_capacity(members.len());
-        if let Some(Member { key, .. }) = members.iter().find(|m| !keys.insert(m.key.json.clone())) {
+    fn merged(&self, written: &[Node]) -> Result<Vec<Node>, Fault> {
+        let (merges, own): (Vec<&[Node; 2]>, Vec<_>) =
+            written.as_chunks().0.iter().partition(|[key, _]| key.shape == Shape::MergeKey);
+        let mut keys = HashSet::with_capacity(own.len());
+        if let Some([key, _]) = own.iter().find(|[key, _]| !keys.insert(self.text(key))) {
             return Err(Fault::Malformed(
-                key.mark,
-                format!("not valid YAML: the key {} is repeated", key.json),
+                key.at,
+                format!("not valid YAML: the key {} is repeated", self.text(key)),
             ));
         }
-        for merge in &merges {
-            let sources = match self.resolve(merge.value).0 {
-                Value::Sequence(items) => items,
-                _ => std::slice::from_ref(&merge.value),
+        let mut members: Vec<Node> = own.into_iter().flatten().copied().collect();
+        for [_, value] in merges {
+            let sources = if value.shape == Shape::Sequence {
+                &self.children[value.range()]
+            } else {
+                std::slice::from_ref(value)
             };
-            for &source in sources {
-                let (Value::Mapping(brought), _) = self.resolve(source) else {
+            for source in sources {
+                if source.shape != Shape::Mapping {
                     let message = "the merge key << takes a mapping or a list of mappings";
-                    return Err(Fault::Malformed(source.mark, message.to_owned()));
-                };
-                members.extend(brought.iter().filter(|m| keys.insert(m.key.json.clone())).cloned());
+                    return Err(Fault::Malformed(source.at, message.to_owned()));
+                }
+                let brought = self.children[source.range()].as_chunks::<2>().0;
+                members.extend(brought.iter().filter(|[key, _]| keys.insert(self.text(key))).flatten());
             }
         }
         Ok(members)
     }
 
-    fn store(&mut self, value: Value, anchor: usize) -> usize {
-        let with_comma = |id: NodeId| self.values[id.value].1.saturating_add(1);
-        let length = match &value {
-            Value::Scalar(json) => json.len() as u64,
-            Value::Sequence(items) => items.iter().copied().map(with_comma).fold(2, u64::saturating_add),
-            Value::Mapping(members) => members
-                .iter()
-                .flat_map(|member| [member.key.json.len() as u64 + 1, with_comma(member.value)])
-                .fold(2, u64::saturating_add),
-        };
-        let index = self.values.len();
-        self.values.push((value, length));
-        // The parser numbers anchors from 1.
+    /// The parser numbers anchors from 1, and gives 0 for none.
+    fn name(&mut self, node: Node, anchor: usize) {
         if anchor != 0 {
-            self.anchors.insert(anchor, index);
+            self.anchors.insert(anchor, node);
         }
-        index
     }
 
-    fn attach(&mut self, node: NodeId) -> Result<(), Fault> {
-        match self.open.last_mut().map(|open| &mut open.content) {
-            None => self.root = Some(node),
-            Some(Content::Items(items)) => items.push(node),
-            Some(Content::Members(members, pending)) => match (pending.take(), &self.values[node.value].0) {
-                (Some(key), _) => members.push(Member { key, value: node }),
-                (None, Value::Scalar(json)) => {
-                    let json = if json.starts_with('"') { json.clone() } else { quote(json) };
-                    *pending = Some(Key { json: json.into(), mark: node.mark, merges: false });
-                }
-                (None, _) => {
-                    let message =
-                        "JSON has no list or mapping as a key; if this is a {{ template }}, quote it";
-                    return Err(Fault::Malformed(node.mark, message.to_owned()));
-                }
-            },
+    /// Adds a collection or an alias to the open collection.
+    fn attach(&mut self, node: Node) -> Result<(), Fault> {
+        match node.shape {
+            _ if !self.expects_key() => self.pending.push(node),
+            Shape::Scalar | Shape::MergeKey if self.text(&node).starts_with('"') => self.pending.push(node),
+            Shape::Scalar | Shape::MergeKey => {
+                let spelling = self.text(&node).to_owned();
+                self.push_key(&spelling, Shape::Scalar, node.at);
+            }
+            Shape::Sequence | Shape::Mapping => {
+                let message = "JSON has no list or mapping as a key; if this is a {{ template }}, quote it";
+                return Err(Fault::Malformed(node.at, message.to_owned()));
+            }
         }
         Ok(())
+    }
+
+    fn expects_key(&self) -> bool {
+        let has_whole_members = |open: &Open| (self.pending.len() - open.first).is_multiple_of(2);
+        self.open.last().is_some_and(|open| open.shape == Shape::Mapping && has_whole_members(open))
+    }
+
+    fn text(&self, scalar: &Node) -> &str {
+        &self.scalars[scalar.range()]
+    }
+
+    /// Writes the document, if it has content. It keeps its own stack, since YAML can nest deeper than the
+    /// call stack.
+    pub(super) fn write(&self, out: &mut Conversion) -> Result<(), Fault> {
+        if let Some(second) = self.pending.get(1) {
+            return Err(Fault::Malformed(
+                second.at,
+                "not valid YAML: a second document needs --- before it".to_owned(),
+            ));
+        }
+        let mut open: Vec<(&Node, usize)> = self.pending.first().map(|root| (root, 0)).into_iter().collect();
+        while let Some((node, written)) = open.last_mut() {
+            let (opening, closing) = match node.shape {
+                Shape::Scalar | Shape::MergeKey => (self.text(node), ""),
+                Shape::Sequence => ("[", "]"),
+                Shape::Mapping => ("{", "}"),
+            };
+            if *written == 0 {
+                out.write(opening, node.at);
+            }
+            if closing.is_empty() || node.start + *written == node.end {
+                out.write(closing, node.at);
+                open.pop();
+                continue;
+            }
+            if *written > 0 {
+                out.punctuate(if node.shape == Shape::Mapping && *written % 2 == 1 { ':' } else { ',' });
+            }
+            let child = &self.children[node.start + *written];
+            *written += 1;
+            open.push((child, 0));
+        }
+        Ok(())
+    }
+}
+
+impl Node {
+    fn range(&self) -> Range<usize> {
+        self.start..self.end
     }
 }
