@@ -14,7 +14,7 @@ PROGRAM = """
 import gzip, os, signal, struct, sys, threading, roca_json
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
-model = roca_json.learn({{"items": {{"pattern": "^(?!(a|aa)+(?=b))"}}}})
+model = roca_json.learn({{"items": {{"pattern": r"^(?!(a|aa)+\\1b)"}}}})
 slow = b'"%s"' % (b"a" * 10)  # valid, after much backtracking
 {prepare}
 threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT]).start()

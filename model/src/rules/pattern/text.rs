@@ -25,7 +25,7 @@ pub(super) fn astral(high: u32, low: u32) -> u32 {
 }
 
 /// Whether `byte` is a later byte of a character in UTF-8.
-fn is_continuation(byte: u8) -> bool {
+pub(super) fn is_continuation(byte: u8) -> bool {
     byte & 0xC0 == 0x80
 }
 

@@ -66,7 +66,10 @@ fn is_capitalised(name: &str) -> bool {
 
 fn table(name: &str) -> Option<CharSet> {
     match regex_syntax::parse(&format!(r"\p{{{name}}}")).ok()?.kind() {
-        HirKind::Class(Class::Unicode(class)) => Some(CharSet::new(ranges_of(class).collect::<Vec<_>>())),
+        HirKind::Class(Class::Unicode(class)) => {
+            let ranges = class.iter().map(|range| (range.start().into(), range.end().into()));
+            Some(CharSet::new(ranges.collect::<Vec<_>>()))
+        }
         // A class of one character comes back as that character.
         HirKind::Literal(literal) => {
             let code = str::from_utf8(&literal.0).ok()?.chars().next()?.into();
@@ -74,10 +77,6 @@ fn table(name: &str) -> Option<CharSet> {
         }
         _ => None,
     }
-}
-
-fn ranges_of(class: &ClassUnicode) -> impl Iterator<Item = (u32, u32)> {
-    class.iter().map(|range| (range.start().into(), range.end().into()))
 }
 
 /// Whether `code` may stand in a group's name, as its first character or as a later one.
@@ -94,27 +93,39 @@ pub(super) fn is_in_name(code: u32, is_first: bool) -> bool {
 
 /// `set`, and every character that differs from one of its members only in case.
 pub(super) fn in_any_case(set: &CharSet, mode: Mode) -> CharSet {
-    let mut ranges = set.ranges().to_vec();
-    let mut added = folded(set.ranges());
-    added.difference(&class_of(set.ranges()));
-    for code in ranges_of(&added).flat_map(|(first, last)| first..=last) {
-        let is_partner = |other| set.contains(other) && equal_but_for_case(code, other, mode);
-        if ranges_of(&folded(&[(code, code)])).flat_map(|(first, last)| first..=last).any(is_partner) {
-            ranges.push((code, code));
-        }
-    }
-    CharSet::new(ranges)
+    let others = set.ranges().iter().flat_map(|&(first, last)| other_cases(first, last, mode));
+    let added = others.filter(|&other| !set.contains(other)).map(|other| (other, other));
+    CharSet::new(added.chain(set.ranges().iter().copied()).collect::<Vec<_>>())
 }
 
-/// Whether two characters are the same if case is ignored.
-pub(super) fn equal_but_for_case(one: u32, other: u32, mode: Mode) -> bool {
-    match mode {
-        _ if one == other => true,
-        Mode::Unicode => {
-            ranges_of(&folded(&[(one, one)])).any(|(first, last)| (first..=last).contains(&other))
-        }
-        Mode::Legacy => legacy_upper_case(one) == legacy_upper_case(other),
+/// Whether two different characters are the same if case is ignored.
+pub(super) fn differ_in_case(one: u32, other: u32, mode: Mode) -> bool {
+    other_cases(one, one, mode).any(|partner| partner == other)
+}
+
+/// The characters that differ only in case from one between `first` and `last`.
+fn other_cases(first: u32, last: u32, mode: Mode) -> impl Iterator<Item = u32> {
+    static PAIRS: LazyLock<Vec<(u32, u32)>> = LazyLock::new(case_pairs);
+    let pairs = PAIRS[PAIRS.partition_point(|&(code, _)| code < first)..].iter();
+    pairs
+        .take_while(move |&&(code, _)| code <= last)
+        .filter(move |&&(code, other)| {
+            mode == Mode::Unicode || legacy_upper_case(code) == legacy_upper_case(other)
+        })
+        .map(|&(_, other)| other)
+}
+
+/// Every two characters that Unicode's simple case folding takes for the same, both ways round and in order.
+fn case_pairs() -> Vec<(u32, u32)> {
+    let (cased, mut pairs) = (table("Changes_When_Casemapped").unwrap_or_default(), Vec::new());
+    for letter in cased.ranges().iter().flat_map(|&(first, last)| first..=last).filter_map(char::from_u32) {
+        let mut class = ClassUnicode::new([ClassUnicodeRange::new(letter, letter)]);
+        class.case_fold_simple();
+        let others =
+            class.iter().flat_map(|range| range.start()..=range.end()).filter(|&other| other != letter);
+        pairs.extend(others.map(|other| (u32::from(letter), u32::from(other))));
     }
+    pairs
 }
 
 /// The upper case of `code`, if that is one code unit and does not lead into ASCII from outside it.
@@ -124,22 +135,6 @@ fn legacy_upper_case(code: u32) -> u32 {
         (Some(upper), None) if upper < FIRST_ASTRAL && (code < 0x80 || upper >= 0x80) => upper,
         _ => code,
     }
-}
-
-/// The `ranges` with all that Unicode's simple case folding takes for the same.
-fn folded(ranges: &[(u32, u32)]) -> ClassUnicode {
-    let mut class = class_of(ranges);
-    class.case_fold_simple();
-    class
-}
-
-/// The `ranges` without their surrogates.
-fn class_of(ranges: &[(u32, u32)]) -> ClassUnicode {
-    ClassUnicode::new(ranges.iter().filter_map(|&(first, last)| {
-        let first = char::from_u32(first).unwrap_or('\u{E000}');
-        let last = char::from_u32(last).unwrap_or('\u{D7FF}');
-        (first <= last).then(|| ClassUnicodeRange::new(first, last))
-    }))
 }
 
 #[cfg(test)]

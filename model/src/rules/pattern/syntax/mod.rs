@@ -47,6 +47,11 @@ pub fn check(source: &str) -> Result<(), PatternError> {
     parse(source).map(drop)
 }
 
+/// Whether `source` is a pattern in Unicode mode. This is the format `regex`.
+pub(crate) fn is_strictly_valid(source: &str) -> bool {
+    read(source, Mode::Unicode, false).is_ok()
+}
+
 fn read(source: &str, mode: Mode, builds_tree: bool) -> Result<Tree, Mistake> {
     let mut parser = Parser::new(source, mode, builds_tree, None);
     let mut root = parser.pattern()?;

@@ -1,0 +1,107 @@
+//! The compiled patterns of a model, and one thread's handle on each.
+
+use std::cell::RefCell;
+use std::sync::{Arc, Mutex, OnceLock};
+
+use super::automaton::{Dfa, Table};
+use super::backtrack::Backtracker;
+use super::{Tree, parse};
+use crate::graph::Graph;
+
+/// Why a pattern gave no answer.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Failure {
+    Unreadable,
+    Backtracking,
+}
+
+/// The patterns of one model, each compiled by the first thread that needs it.
+#[derive(Clone)]
+pub struct Patterns {
+    compiled: Arc<[OnceLock<Option<Arc<Pattern>>>]>,
+    backtracks: usize,
+}
+
+/// What the threads share of one pattern.
+pub(super) enum Pattern {
+    Ecma {
+        tree: Tree,
+        dfa: Option<Arc<Mutex<Dfa>>>,
+        backtracker: OnceLock<Backtracker>,
+        backtracks: usize,
+    },
+    /// A pattern like `(?i)abc`, which is not ECMA-262. A schema with one is refused, but a model of format 1
+    /// can hold one, and it keeps the meaning that the `jsonschema` crate gives it.
+    Foreign(fancy_regex::Regex),
+}
+
+/// A thread's own handle on a pattern, with which it matches without taking a lock.
+pub(crate) struct Engine {
+    table: Option<RefCell<Table>>,
+    pattern: Arc<Pattern>,
+}
+
+impl Patterns {
+    /// How many steps one match by backtracking may take, unless told otherwise.
+    pub const DEFAULT_BACKTRACKS: usize = 1_000_000;
+
+    /// The patterns of `graph`, which give up backtracking after `backtracks` steps.
+    pub fn new(graph: &Graph, backtracks: usize) -> Self {
+        Self { compiled: graph.patterns.iter().map(|_| OnceLock::new()).collect(), backtracks }
+    }
+
+    /// The limit that they were made with.
+    pub fn backtracks(&self) -> usize {
+        self.backtracks
+    }
+
+    /// A new handle on the pattern with this `index` and `source`, unless that is unreadable.
+    pub(crate) fn engine(&self, index: usize, source: &str) -> Option<Box<Engine>> {
+        let pattern =
+            self.compiled[index].get_or_init(|| Pattern::new(source, self.backtracks).map(Arc::new));
+        Some(Box::new(Engine::new(pattern.clone()?)))
+    }
+}
+
+impl Pattern {
+    pub(super) fn new(source: &str, backtracks: usize) -> Option<Self> {
+        let Ok(tree) = parse(source) else {
+            let translated = jsonschema_regex::to_rust_regex(source).ok()?;
+            let regex = fancy_regex::RegexBuilder::new(&translated).backtrack_limit(backtracks).build();
+            return regex.ok().map(Self::Foreign);
+        };
+        let dfa = Dfa::new(&tree).map(|dfa| Arc::new(Mutex::new(dfa)));
+        Some(Self::Ecma { tree, dfa, backtracker: OnceLock::new(), backtracks })
+    }
+
+    #[inline(never)]
+    fn backtrack(&self, text: &[u8]) -> Result<bool, Failure> {
+        match self {
+            Self::Ecma { tree, backtracker, backtracks, .. } => {
+                backtracker.get_or_init(|| Backtracker::new(tree)).is_match(text, *backtracks)
+            }
+            Self::Foreign(regex) => {
+                regex.is_match(&*String::from_utf8_lossy(text)).map_err(|_| Failure::Backtracking)
+            }
+        }
+    }
+}
+
+impl Engine {
+    pub(super) fn new(pattern: Arc<Pattern>) -> Self {
+        let table = match &*pattern {
+            Pattern::Ecma { dfa, .. } => dfa.clone().map(|dfa| RefCell::new(Table::new(dfa))),
+            Pattern::Foreign(_) => None,
+        };
+        Self { table, pattern }
+    }
+
+    /// Whether the pattern matches somewhere in the UTF-8 `text`.
+    #[inline]
+    pub(crate) fn is_match(&self, text: &[u8]) -> Result<bool, Failure> {
+        match self.table.as_ref().and_then(|table| table.borrow_mut().is_match(text)) {
+            Some(verdict) => Ok(verdict),
+            None => self.pattern.backtrack(text),
+        }
+    }
+}
