@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::format::FormatTest;
 pub use super::pattern::Patterns;
 use super::pattern::{Engine, Failure};
 use crate::Model;
@@ -81,7 +82,7 @@ pub struct Matchers {
     patterns: Patterns,
     pub(super) plans: Plans,
     engines: Vec<OnceCell<Option<Box<Engine>>>>,
-    formats: Vec<OnceCell<Option<Box<jsonschema::Validator>>>>,
+    formats: Vec<OnceCell<FormatTest>>,
     delegates: RefCell<FxHashMap<NodeId, jsonschema::Validator>>,
 }
 
@@ -215,15 +216,11 @@ impl Matchers {
         Ok(validator.is_valid(value))
     }
 
+    #[inline]
     fn has_format(&self, format: FormatId, text: &[u8]) -> Result<bool, Undecided> {
         let source = &self.graph().formats[format.index()];
-        let compile = || {
-            let schema = serde_json::from_str(&source.schema).ok()?;
-            jsonschema::options().should_validate_formats(true).build(&schema).ok().map(Box::new)
-        };
-        match self.formats[format.index()].get_or_init(compile) {
-            Some(validator) => Ok(validator.is_valid(&String::from_utf8_lossy(text).into())),
-            None => Err(Undecided::Other(format!("the format {:?} does not compile", source.name))),
-        }
+        let test = self.formats[format.index()].get_or_init(|| FormatTest::new(source));
+        let unreadable = || Undecided::Other(format!("the format {:?} does not compile", source.name));
+        test.holds(source, text).ok_or_else(unreadable)
     }
 }
