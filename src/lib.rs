@@ -68,5 +68,6 @@ pub use roca_json_learn::{
 };
 pub use roca_json_model::{Delegation, Draft, Formats, Model, ModelError, Remedy, Setting, Usage};
 pub use roca_json_validate::{
-    Error, Excerpt, Kind, Limit, Limits, Options, Report, Stream, Summary, Validator, Violation, reading,
+    Error, Excerpt, Kind, Limit, Limits, Options, Records, Report, Stream, Summary, Validator, Violation,
+    reading,
 };

@@ -8,6 +8,8 @@ mod automata;
 mod file;
 mod json;
 mod model;
+#[doc(hidden)]
+pub mod product;
 mod remedy;
 mod rules;
 

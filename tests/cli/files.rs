@@ -216,7 +216,7 @@ fn skipped_lines_are_not_read_and_still_count() {
     }
     let check =
         |flags, input: &[u8]| sandbox.pipe(&format!("check schema.json --skip-lines 1 {flags}"), input);
-    check("--max-depth 1", b"h\n[[1]]").fails_with("line 2,");
+    check("--max-depth 1", b"h\n{\"a\": [1]}").fails_with("line 2,");
     check("--yaml", b"h\n!a b").fails_with("line 2,");
     let cut_short: Vec<u8> =
         "\u{FEFF}h\n{\n".encode_utf16().flat_map(u16::to_le_bytes).chain([b'}']).collect();

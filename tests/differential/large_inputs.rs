@@ -7,15 +7,22 @@ use std::ops::ControlFlow;
 
 use fastrand::Rng;
 use roca_json::{LearnOptions, learn_text};
-use roca_json_validate::{Error, Options, Report, Summary, Validator, Violation};
+use roca_json_validate::{Error, Options, Records, Report, Summary, Validator, Violation};
 use serde_json::{Value, json};
 
 use crate::compare::{Pair, corrupted, difference, in_pieces, is_same, oracle};
 use crate::spelling::spell;
 use crate::{Guide, Reach, random_schema, seeds};
 
-const SIZE: usize = 5 << 20;
-const LAYOUTS: [Layout; 4] = [Layout::TopArray, Layout::NestedArray, Layout::WideObject, Layout::Lines];
+const SIZE: usize = 3 << 20;
+const LAYOUTS: [Layout; 6] = [
+    Layout::TopArray,
+    Layout::NestedArray,
+    Layout::WideObject,
+    Layout::Lines,
+    Layout::Sequence,
+    Layout::Each,
+];
 const FLAWS: [Flaw; 6] = [Flaw::None, Flaw::Few, Flaw::Many, Flaw::Syntax, Flaw::Repeat, Flaw::Count];
 
 /// Text that a thread starting in the middle could take for the boundary between two members.
@@ -27,6 +34,10 @@ enum Layout {
     NestedArray,
     WideObject,
     Lines,
+    /// Values in a row.
+    Sequence,
+    /// The items of an array inside the input are the documents.
+    Each,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -46,8 +57,8 @@ enum Flaw {
 #[test]
 fn large_inputs_get_one_report_however_they_are_read() {
     let mut verdicts = Vec::new();
-    for seed in seeds(0..24) {
-        let (layout, flaw) = (LAYOUTS[seed as usize % 4], FLAWS[seed as usize / 4 % 6]);
+    for seed in seeds(0..36) {
+        let (layout, flaw) = (LAYOUTS[seed as usize % 6], FLAWS[seed as usize / 6 % 6]);
         let mut random = Rng::with_seed(seed);
         let item = Item::new(&mut random);
         let members = members(&item, flaw, &mut random);
@@ -62,8 +73,12 @@ fn large_inputs_get_one_report_however_they_are_read() {
             .unwrap_or_else(|fault| panic!("{case}: {}", fault.detail));
         let mut options = Options::default();
         (options.lines, options.threads) = (layout == Layout::Lines, 1);
+        (options.stream, options.each) =
+            (layout == Layout::Sequence, (layout == Layout::Each).then(|| "/a/1".to_owned()));
+        options.id = random.bool().then(|| "id".to_owned());
         options.max_errors = [1, 20, usize::MAX][random.usize(..3)];
         let expected = pair.ours.validate_slice(&input, &options).unwrap();
+        assert_splits_alike(&pair.ours, &input, &options, &expected, &case);
         for (way, report) in other_ways(&pair, &input, options, &mut random) {
             assert!(is_same(&expected, &report), "{case}, {way}: {}", difference(&expected, &report));
         }
@@ -74,12 +89,19 @@ fn large_inputs_get_one_report_however_they_are_read() {
             Layout::Lines => {
                 input.split(|&byte| byte == b'\n').all(|line| line.trim_ascii().is_empty() || accepts(line))
             }
-            _ => accepts(&input),
+            Layout::Sequence => {
+                let mut documents = serde_json::Deserializer::from_slice(&input).into_iter();
+                documents.all(|document| document.is_ok_and(|document| pair.oracle.is_valid(&document)))
+            }
+            Layout::Each => serde_json::from_slice::<Value>(&input).is_ok_and(|value| {
+                value["a"][1].as_array().unwrap().iter().all(|item| pair.oracle.is_valid(item))
+            }),
+            Layout::TopArray | Layout::NestedArray | Layout::WideObject => accepts(&input),
         };
         assert_eq!(expected.violations.is_empty(), is_valid, "{case}: {:?}", expected.violations.first());
         verdicts.push(is_valid);
     }
-    assert!(verdicts.len() < 24 || (verdicts.contains(&true) && verdicts.contains(&false)));
+    assert!(verdicts.len() < 36 || (verdicts.contains(&true) && verdicts.contains(&false)));
 }
 
 #[cfg(unix)]
@@ -113,6 +135,41 @@ fn a_large_chunk_s_violations_are_reported_as_they_are_found() {
     file.write_all(line.repeat(16 << 10).as_bytes()).and_then(|()| file.rewind()).unwrap();
     let summary = validator.validate_file(&file, &options, |_| ControlFlow::Break(())).unwrap();
     assert!(summary.invalid <= 512, "{summary:?}");
+}
+
+/// Splitting, with or without explaining and on any number of threads, counts as the `expected` report does.
+fn assert_splits_alike(
+    validator: &Validator,
+    input: &[u8],
+    options: &Options,
+    expected: &Report,
+    case: &str,
+) {
+    let split = |threads, explain| {
+        let (mut options, mut records) = (options.clone(), [Vec::<u8>::new(), Vec::new()]);
+        (options.threads, options.explain) = (threads, explain);
+        let keep = |found: Records<'_>| {
+            records[usize::from(!found.is_valid)].extend(found.lines);
+            ControlFlow::Continue(())
+        };
+        let report = collected(|sink| validator.split_reader(input, &options, sink, keep).unwrap());
+        let counted = validator.validate_slice(input, &options).unwrap().summary;
+        assert_eq!(
+            (counted.documents, counted.invalid),
+            (expected.summary.documents, expected.summary.invalid),
+            "{case}"
+        );
+        assert!(
+            !explain || report.violations == expected.violations,
+            "{case}: {}",
+            difference(expected, &report)
+        );
+        records
+    };
+    let records = split(1, false);
+    assert!(records == split(3, false) && records == split(3, true), "{case}");
+    let [valid, invalid] = records.map(|lines| lines.iter().filter(|&&byte| byte == b'\n').count() as u64);
+    assert_eq!((valid + invalid, invalid), (expected.summary.documents, expected.summary.invalid), "{case}");
 }
 
 fn other_ways(pair: &Pair, input: &[u8], mut options: Options, random: &mut Rng) -> Vec<(String, Report)> {
@@ -211,6 +268,8 @@ fn lay_out(members: &[String], layout: Layout, random: &mut Rng) -> String {
             format!("{{{}}}", keyed.join(separator))
         }
         Layout::Lines => members.join(["\n", "\r\n", "\n\n"][random.usize(..3)]),
+        Layout::Sequence => members.join(["", "\n", " \r\n"][random.usize(..3)]),
+        Layout::Each => format!(r#"{{"z":[1],"a":[[0],[{}],[2]]}}"#, members.join(separator)),
     }
 }
 
@@ -237,7 +296,7 @@ fn schema(item: &Item, layout: Layout, count: usize, random: &mut Rng) -> Value 
             let limit = ["minProperties", "maxProperties", "x-no-limit"][random.usize(..3)];
             json!({"required": required, limit: count, "patternProperties": {"^m": member}, "additionalProperties": false})
         }
-        Layout::Lines => member,
+        Layout::Lines | Layout::Sequence | Layout::Each => member,
     };
     if random.u8(..3) == 0 {
         schema = json!({"oneOf": [schema, {"items": {"required": ["other"]}, "required": ["other"]}]});

@@ -32,6 +32,24 @@ pub enum Error {
         /// Why not.
         reason: String,
     },
+    /// [`Options::each`](crate::Options::each) is no JSON Pointer.
+    #[error("{pointer:?} is not a JSON Pointer: one is empty or starts with /, and spells ~ as ~0")]
+    #[non_exhaustive]
+    NotAPointer {
+        /// What it is.
+        pointer: String,
+    },
+    /// [`Options::each`](crate::Options::each) leads to no container in an outermost value.
+    #[error("line {line}, column {column}: the value that ends here has no array or object at {pointer:?}")]
+    #[non_exhaustive]
+    NothingFound {
+        /// The line, from 1.
+        line: u64,
+        /// The column in characters, from 1.
+        column: u64,
+        /// The pointer.
+        pointer: String,
+    },
 }
 
 /// One of the [`Limits`](crate::Limits), with the value that it had.
@@ -62,7 +80,9 @@ impl Error {
                 Limit::Fingerprints(_) => Remedy::RaiseUniqueItems,
                 Limit::Backtracks(_) => Remedy::RaiseBacktracks,
             }),
-            Self::Io(_) | Self::Undecided { .. } => None,
+            Self::Io(_) | Self::Undecided { .. } | Self::NotAPointer { .. } | Self::NothingFound { .. } => {
+                None
+            }
         }
     }
 }

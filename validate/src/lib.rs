@@ -10,10 +10,18 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! Bytes flow one way through the modules. `scan` marks the tokens of a window; `run` steps through
-//! them by the tables that `table` keeps of what `product` says the automata do; `stream` holds the
-//! input and the faults; and `explain` puts those into words. `parallel` sends further runs ahead.
+//! Bytes flow one way through the modules, and each uses only those before it:
+//!
+//! 1. `scan` marks where the tokens of a window start.
+//! 2. `table` remembers what the automata do with each class of token, as `roca_json_model::product` works it out.
+//! 3. `run` follows the marks through those tables, and gives the verdict.
+//! 4. `explain` says in words what is wrong with a value that was rejected.
+//! 5. `check` holds the input for the run, and turns its stops into a report.
+//! 6. `parallel` sends further checkers ahead, from the `pool`, on other threads.
+//!
+//! `docs/glossary.md` in the repository has the terms that they share.
 
+mod check;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
@@ -21,18 +29,19 @@ mod error;
 mod explain;
 mod options;
 mod parallel;
-mod product;
+mod pool;
 #[cfg(feature = "reading")]
 pub mod reading;
 mod report;
 mod run;
 mod scan;
-mod stream;
 mod table;
 mod validator;
 
 pub use error::{Error, Limit};
 pub use options::{Limits, Options};
-pub use report::{Excerpt, Kind, Report, Summary, Violation};
+#[doc(hidden)]
+pub use parallel::affordable_threads;
+pub use report::{Excerpt, Kind, Records, Report, Summary, Violation};
 pub use roca_json_model::{Model, ModelError, Remedy};
 pub use validator::{Stream, Validator};

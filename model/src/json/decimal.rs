@@ -75,6 +75,17 @@ impl<'a> Decimal<'a> {
         Some(if self.negative { -size } else { size })
     }
 
+    /// Twice the number in units of its last kept decimal place, and one further from zero if digits are
+    /// left over. So an even value is exact, an odd one stands for all the numbers between its neighbours,
+    /// and the order is kept. There is none if that takes more than 18 digits.
+    pub fn fixed_point(&self, places: u32) -> Option<i64> {
+        if self.sign() == 0 {
+            return Some(0);
+        }
+        let shifted = Self { magnitude: self.magnitude + i128::from(places), ..*self };
+        Some(2 * shifted.truncate()? + if shifted.is_integer() { 0 } else { self.sign().into() })
+    }
+
     /// Whether dividing by `divisor` leaves an integer.
     pub fn is_multiple_of(&self, divisor: &Decimal<'_>) -> bool {
         if self.sign() == 0 {
@@ -184,6 +195,14 @@ mod tests {
         for pair in rising.windows(2) {
             assert!(number(pair[0]) < number(pair[1]), "{pair:?}");
         }
+    }
+
+    #[test]
+    fn a_fixed_point_value_is_odd_where_digits_are_left_over() {
+        let values =
+            ["1.25", "1.251", "-1.259", "1e-400", "0", "12e3"].map(|text| number(text).fixed_point(2));
+        assert_eq!(values, [250, 251, -251, 1, 0, 2_400_000].map(Some));
+        assert_eq!(number("1e16").fixed_point(2), None);
     }
 
     #[test]

@@ -268,7 +268,7 @@ fn code_unit(input: &[u8]) -> IResult<&[u8], u16, ()> {
 
 /// The byte that a backslash and `letter` stand for.
 #[inline]
-const fn short_escape(letter: u8) -> Option<u8> {
+pub const fn short_escape(letter: u8) -> Option<u8> {
     match letter {
         b'"' | b'\\' | b'/' => Some(letter),
         b'n' => Some(b'\n'),

@@ -278,84 +278,115 @@ impl Span {
     }
 }
 
+/// What a [`Check`] looks at, which says when a reader of the stream can decide it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Scope {
+    /// One token.
+    Token,
+    /// Each member of an object, or each item of an array.
+    Children(Container),
+    /// An object or an array as a whole.
+    Whole(Container),
+    /// The verdicts of others on the same value, whatever its type.
+    Verdicts,
+    /// Other subschemas, which the automaton combines.
+    Applicator,
+}
+
 impl Check {
+    fn scope(&self) -> Scope {
+        use Check::*;
+        match self {
+            Never | Type(_) | Enum(_) | Minimum { .. } | Maximum { .. } | MultipleOf(_) => Scope::Token,
+            Length(_) | Pattern(_) | Format(_) => Scope::Token,
+            Members { .. } | Names(_) => Scope::Children(Container::Object),
+            Items { .. } => Scope::Children(Container::Array),
+            Required { .. } => Scope::Whole(Container::Object),
+            Unique | Contains { .. } => Scope::Whole(Container::Array),
+            Size(container, _) => Scope::Whole(*container),
+            Branches { .. } | Delegated { .. } => Scope::Verdicts,
+            All(_) | Literal { .. } | Any(_) | One(_) | Not(_) | If(_) => Scope::Applicator,
+        }
+    }
+
     /// Whether one token decides it.
     pub fn is_test(&self) -> bool {
-        use Check::*;
-        matches!(self, Never | Type(_) | Enum(_) | Minimum { .. } | Maximum { .. } | MultipleOf(_))
-            || matches!(self, Length(_) | Pattern(_) | Format(_))
+        self.scope() == Scope::Token
     }
 
     /// Whether it takes the verdict of others on the same value, whatever its type.
     pub fn is_verdict(&self) -> bool {
-        matches!(self, Self::Branches { .. } | Self::Delegated { .. })
+        self.scope() == Scope::Verdicts
     }
 
     /// Whether a member or item of this container can break it.
     pub fn is_on_members_of(&self, container: Container) -> bool {
-        match container {
-            Container::Object => matches!(self, Self::Members { .. } | Self::Names(_)),
-            Container::Array => matches!(self, Self::Items { .. }),
-        }
+        self.scope() == Scope::Children(container)
     }
 
     /// Whether this container's closing bracket decides it.
     pub fn is_fact_of(&self, container: Container) -> bool {
-        match self {
-            Self::Required { .. } => container == Container::Object,
-            Self::Unique | Self::Contains { .. } => container == Container::Array,
-            Self::Size(counted, _) => *counted == container,
-            other => other.is_verdict(),
-        }
+        self.scope() == Scope::Whole(container) || self.is_verdict()
     }
 
     /// Whether the opening bracket alone shows that a container fails it.
     pub fn excludes(&self, container: Container) -> bool {
+        use Check::*;
         match self {
-            Self::Never | Self::Enum(_) => true,
-            Self::Type(types) => !types.meets(Types::of(container)),
-            _ => false,
+            Never | Enum(_) => true,
+            Type(types) => !types.meets(Types::of(container)),
+            Minimum { .. } | Maximum { .. } | MultipleOf(_) | Length(_) | Pattern(_) | Format(_) => false,
+            Members { .. } | Names(_) | Items { .. } | Required { .. } | Size(..) | Unique => false,
+            Contains { .. } | Branches { .. } | Delegated { .. } => false,
+            All(_) | Literal { .. } | Any(_) | One(_) | Not(_) | If(_) => false,
         }
     }
 
     /// The nodes that it applies to the same value.
     pub fn in_place(&self) -> &[NodeId] {
-        match self {
-            Self::All(node) | Self::Literal { node, .. } | Self::Not(node) => std::slice::from_ref(node),
-            Self::Any(nodes) | Self::One(nodes) | Self::Branches { nodes, .. } => nodes,
-            Self::If(nodes) => nodes,
-            _ => &[],
-        }
+        if matches!(self.scope(), Scope::Verdicts | Scope::Applicator) { self.named_nodes() } else { &[] }
     }
 
     /// The node that it applies to members, keys or items.
     pub fn child(&self) -> Option<NodeId> {
-        match self {
-            Self::Members { value, .. } | Self::Items { value, .. } | Self::Contains { value, .. } => {
-                Some(*value)
-            }
-            Self::Names(node) => Some(*node),
-            _ => None,
-        }
+        self.named_nodes().first().copied().filter(|_| self.in_place().is_empty())
     }
 
     /// Every node that it names.
     pub fn nodes(&self) -> impl Iterator<Item = NodeId> {
-        self.in_place().iter().copied().chain(self.child())
+        self.named_nodes().iter().copied()
+    }
+
+    fn named_nodes(&self) -> &[NodeId] {
+        use Check::*;
+        match self {
+            All(node) | Literal { node, .. } | Not(node) | Names(node) => std::slice::from_ref(node),
+            Members { value, .. } | Items { value, .. } | Contains { value, .. } => {
+                std::slice::from_ref(value)
+            }
+            Any(nodes) | One(nodes) | Branches { nodes, .. } => nodes,
+            If(nodes) => nodes,
+            Never | Type(_) | Enum(_) | Minimum { .. } | Maximum { .. } | MultipleOf(_) => &[],
+            Length(_) | Pattern(_) | Format(_) | Required { .. } | Size(..) | Unique | Delegated { .. } => {
+                &[]
+            }
+        }
     }
 
     /// Every node that it names, to be replaced.
     pub fn nodes_mut(&mut self) -> &mut [NodeId] {
+        use Check::*;
         match self {
-            Self::All(node) | Self::Literal { node, .. } | Self::Not(node) | Self::Names(node) => {
-                std::slice::from_mut(node)
-            }
-            Self::Members { value, .. } | Self::Items { value, .. } | Self::Contains { value, .. } => {
+            All(node) | Literal { node, .. } | Not(node) | Names(node) => std::slice::from_mut(node),
+            Members { value, .. } | Items { value, .. } | Contains { value, .. } => {
                 std::slice::from_mut(value)
             }
-            Self::Any(nodes) | Self::One(nodes) | Self::Branches { nodes, .. } => nodes,
-            Self::If(nodes) => nodes,
-            _ => &mut [],
+            Any(nodes) | One(nodes) | Branches { nodes, .. } => nodes,
+            If(nodes) => nodes,
+            Never | Type(_) | Enum(_) | Minimum { .. } | Maximum { .. } | MultipleOf(_) => &mut [],
+            Length(_) | Pattern(_) | Format(_) | Required { .. } | Size(..) | Unique | Delegated { .. } => {
+                &mut []
+            }
         }
     }
 }

@@ -107,24 +107,39 @@ impl Matchers {
 
     /// Whether `scalar` passes `check`. It passes every check that is no test.
     pub fn passes(&self, check: &Check, scalar: Scalar<'_>) -> Result<bool, Undecided> {
+        use Check::*;
+        let number = if let Scalar::Number(text) = scalar { Some(text) } else { None };
+        let string = if let Scalar::String(text) = scalar { Some(text) } else { None };
         let against = |text, limit: &String| Decimal::new(text).cmp(&Decimal::new(limit.as_bytes()));
-        Ok(match (check, scalar) {
-            (Check::Never, _) => false,
-            (Check::Type(types), _) => types.admits(&scalar.token()),
-            (Check::Enum(constants), _) => constants.iter().any(|constant| scalar.equals(constant)),
-            (Check::Minimum { limit, exclusive }, Scalar::Number(text)) => {
-                against(text, limit) as i8 >= i8::from(*exclusive)
+        Ok(match check {
+            Never => false,
+            Type(types) => types.admits(&scalar.token()),
+            Enum(constants) => constants.iter().any(|constant| scalar.equals(constant)),
+            Minimum { limit, exclusive: true } => number.is_none_or(|text| against(text, limit).is_gt()),
+            Minimum { limit, exclusive: false } => number.is_none_or(|text| against(text, limit).is_ge()),
+            Maximum { limit, exclusive: true } => number.is_none_or(|text| against(text, limit).is_lt()),
+            Maximum { limit, exclusive: false } => number.is_none_or(|text| against(text, limit).is_le()),
+            MultipleOf(divisor) => {
+                number.is_none_or(|text| Decimal::new(text).is_multiple_of(&Decimal::new(divisor.as_bytes())))
             }
-            (Check::Maximum { limit, exclusive }, Scalar::Number(text)) => {
-                against(text, limit) as i8 <= -i8::from(*exclusive)
-            }
-            (Check::MultipleOf(divisor), Scalar::Number(text)) => {
-                Decimal::new(text).is_multiple_of(&Decimal::new(divisor.as_bytes()))
-            }
-            (Check::Length(span), Scalar::String(text)) => span.holds_length_of(text),
-            (Check::Pattern(pattern), Scalar::String(text)) => self.matches(*pattern, text)?,
-            (Check::Format(format), Scalar::String(text)) => self.has_format(*format, text)?,
-            _ => true,
+            Length(span) => string.is_none_or(|text| span.holds_length_of(text)),
+            Pattern(pattern) => string.map_or(Ok(true), |text| self.matches(*pattern, text))?,
+            Format(format) => string.map_or(Ok(true), |text| self.has_format(*format, text))?,
+            Members { .. }
+            | Names(_)
+            | Items { .. }
+            | Required { .. }
+            | Size(..)
+            | Unique
+            | Contains { .. } => true,
+            Branches { .. }
+            | Delegated { .. }
+            | All(_)
+            | Literal { .. }
+            | Any(_)
+            | One(_)
+            | Not(_)
+            | If(_) => true,
         })
     }
 

@@ -11,6 +11,7 @@ use crate::reading::{Found, ReadOptions, Source};
 use crate::{Summary, Validator, Violation};
 
 /// What checking an input brings to light about a file, which is the input or a member of it.
+#[allow(clippy::large_enum_variant, reason = "nearly every one is a violation")]
 pub(super) enum Event {
     Violation(Violation),
     /// The file's counts, or the sentence that says why it could not be checked.

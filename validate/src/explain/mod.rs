@@ -5,7 +5,6 @@
 //! in `fit`. `consequences` drops the faults that only follow from others. Then `place` and `message` turn
 //! into findings as many faults as were asked for.
 
-pub(crate) mod adapter;
 mod choices;
 mod condition;
 mod consequences;

@@ -1,84 +1,76 @@
 //! Runs a chunk before anyone knows what came before it.
 //!
-//! In JSON Lines that is easy: every line starts afresh. Inside one large document, a scout starts
-//! after a comma and supposes that it stands in a container where the bulk has lain so far. If the
-//! first value there dooms the document, it supposes the next such container, and lastly one that
-//! nothing is asked of. If the container closes, the comma was deeper down, and it tries the next one.
-//! Within a few tries it reaches the outermost level of the chunk and runs to the end. No guess is
-//! trusted: the merge takes a stretch only if it arrives at its start in the very state supposed.
+//! In JSON Lines that is easy: every line starts afresh. Inside one large value, a scout starts after a
+//! comma and supposes that it stands in a container where the bulk has lain so far. If the first value
+//! there rejects the document, it supposes the next such container, and lastly one that nothing is asked
+//! of. If the container closes, the comma was deeper down, and it tries the next one. Within a few tries it
+//! reaches the outermost level of the chunk and runs to the end. No guess is trusted: the merge takes a
+//! stretch only if it arrives at its start in the very state supposed.
 
 use std::ops::Range;
 
 use roca_json_model::syntax::Container;
 use roca_json_model::token::{self, End, Token};
 
+use super::merge::Outlook;
 use super::source::{Bytes, Chunk, Stored};
-use crate::run::{Boundary, Input, Run, SMALL, Stop, Stretch};
+use crate::check::{Checker, MAX_HELD_VIOLATIONS, PIECE, Scouted};
+use crate::run::{Boundary, MARGIN, Stop, next_value};
 use crate::scan::Framing;
-use crate::stream::{Extent, History, MARGIN, PIECE};
-
-/// A shorter stretch is quicker to run again than to take over.
-const WORTH_KEEPING: u64 = 2 << 10;
 
 /// What a try costs at the least, in bytes, and how many times its size a chunk may cost in all.
 const TRY_COST: u64 = 2 << 10;
 const MAX_EFFORT: u64 = 3;
 
-/// Past this many fingerprints for the merge, a scout reads no more of a file's chunk.
-const MAX_FINGERPRINTS: usize = 1 << 16;
-
-/// A stretch, with the part of it that the merge need not even read.
-pub(crate) struct Scouted {
-    pub(crate) stretch: Stretch,
-    /// The extent from its start to the first byte that a report could still need.
-    pub(crate) unneeded: Option<Extent>,
-}
-
-pub(super) struct Scout<'a> {
-    run: &'a mut Run,
-    /// The part of the chunk that is at hand, and where the rest is.
-    history: &'a mut History,
+struct Scout<'a> {
+    checker: &'a mut Checker,
+    /// Where the chunk is, unless the checker's history holds all of it.
     stored: Option<Stored<'a>>,
-    start: u64,
-    end: u64,
+    range: Range<u64>,
 }
 
-impl<'a> Scout<'a> {
-    /// It reads into `history`, unless the chunk is in memory already.
-    pub(super) fn new(run: &'a mut Run, history: &'a mut History, chunk: &'a mut Chunk<'_>) -> Self {
-        let Range { start, end } = chunk.range;
-        match &mut chunk.bytes {
-            Bytes::Held(history) => Self { run, history, stored: None, start, end },
-            Bytes::Stored(stored) => {
-                history.restart_at(start);
-                Self { run, history, stored: Some(*stored), start, end }
-            }
+/// The stretches of `chunk` that `checker` could run on the guesses of the `outlook`.
+pub(super) fn explore(checker: &mut Checker, chunk: &mut Chunk<'_>, outlook: &Outlook) -> Vec<Scouted> {
+    let range = chunk.range.clone();
+    match &mut chunk.bytes {
+        Bytes::Stored(stored) => {
+            checker.history.restart_at(range.start);
+            Scout { checker, stored: Some(*stored), range }.explore(outlook)
+        }
+        Bytes::Held(history) => {
+            std::mem::swap(&mut checker.history, history);
+            let scouted = Scout { checker, stored: None, range }.explore(outlook);
+            std::mem::swap(&mut checker.history, history);
+            scouted
         }
     }
+}
 
-    /// Stretches that start after newlines, or else after commas on the `guesses` in turn.
-    pub(super) fn explore(mut self, framing: Framing, guesses: &[Boundary]) -> Vec<Scouted> {
-        let (mut scouted, mut from) = (Vec::new(), self.start);
-        let mut effort = MAX_EFFORT * (self.end - self.start);
+impl Scout<'_> {
+    fn explore(mut self, outlook: &Outlook) -> Vec<Scouted> {
+        let (mut scouted, mut from) = (Vec::<Scouted>::new(), self.range.start);
+        let mut effort = MAX_EFFORT * (self.range.end - self.range.start);
         while effort > 0
-            && let Some((start, container)) = self.foothold(from, framing)
+            && scouted.iter().map(Scouted::violations).sum::<usize>() < MAX_HELD_VIOLATIONS
+            && let Some((start, container)) = self.foothold(from)
         {
             let free = Boundary::free(container);
-            for guess in guesses
-                .iter()
-                .filter(|guess| container.is_some() && guess.container() == container)
-                .chain([&free])
-            {
-                let (before, stop) = self.attempt(guess, start);
-                effort = effort.saturating_sub(TRY_COST + self.run.offset() - start);
+            let guesses = outlook.guesses.iter().filter(|guess| guess.container() == container);
+            for guess in guesses.chain([&free]) {
+                let stop = self.attempt(guess, start, outlook.has_faults);
+                let reached = self.checker.offset();
+                effort = effort.saturating_sub(TRY_COST + reached - start);
                 from = match stop {
-                    Stop::Starved => self.end,
+                    Stop::Starved => self.range.end,
                     // Most likely the comma was in a string, and what was taken for strings hid the real ones.
-                    Stop::Syntax(..) if self.run.offset() - start < WORTH_KEEPING => start,
-                    _ => self.run.offset(),
+                    Stop::Syntax(..) if reached - start < TRY_COST => start,
+                    _ => reached,
                 };
-                if container.is_none() || !matches!(stop, Stop::Fault(_)) || self.run.has_read_a_value() {
-                    scouted.extend(self.take(guess, before));
+                let is_wrong_guess = container.is_some()
+                    && matches!(stop, Stop::Rejected(_))
+                    && !self.checker.has_read_a_value();
+                if !is_wrong_guess {
+                    scouted.extend(self.checker.take_scouted());
                     break;
                 }
             }
@@ -86,21 +78,28 @@ impl<'a> Scout<'a> {
         scouted
     }
 
-    /// The next place after `from` at which to start, and the kind of container there.
-    fn foothold(&mut self, mut from: u64, framing: Framing) -> Option<(u64, Option<Container>)> {
-        while from < self.end {
-            if !(self.history.start()..self.history.limit()).contains(&from) {
-                self.history.restart_at(from);
-                self.read_on().then_some(())?;
-            }
-            let input = self.input();
-            let after = |byte: u8| memchr::memchr(byte, input.from(from)).map(|at| from + at as u64 + 1);
-            if framing == Framing::Lines
-                && let Some(start) = after(b'\n')
-            {
+    /// The next offset after `from` at which to start, and the kind of container there.
+    fn foothold(&mut self, mut from: u64) -> Option<(u64, Option<Container>)> {
+        let framing = self.checker.task().mode.framing;
+        // A report quotes the bytes before its position, unless a line starts among them.
+        let with_margin = self.range.start + MARGIN;
+        while from < self.range.end {
+            self.go_to(from)?;
+            let input = self.checker.history.input(End::Open);
+            let after = |from: u64, find: &dyn Fn(&[u8]) -> Option<usize>| {
+                find(input.from(from.min(input.limit()))).map(|at| from + at as u64)
+            };
+            let between_values = match framing {
+                Framing::Single => None,
+                Framing::Lines => after(from, &|text| Some(memchr::memchr(b'\n', text)? + 1)),
+                Framing::Sequence => after(with_margin.max(from + 1), &|text| {
+                    next_value(text).or_else(|| Some(memchr::memmem::find(text, b"}{")? + 1))
+                }),
+            };
+            if let Some(start) = between_values {
                 return Some((start, None));
             }
-            if let Some(start) = after(b',') {
+            if let Some(start) = after(with_margin.max(from), &|text| Some(memchr::memchr(b',', text)? + 1)) {
                 return Some((start, Some(container_at(input.from(start)))));
             }
             from = input.limit();
@@ -108,51 +107,47 @@ impl<'a> Scout<'a> {
         None
     }
 
-    /// Runs from `start` as far as it can, and gives the extent of what the history had before that.
-    fn attempt(&mut self, boundary: &Boundary, start: u64) -> (Extent, Stop) {
-        if start < self.history.start() {
-            self.history.restart_at(start);
+    /// Runs from `start` as far as it can.
+    fn attempt(&mut self, boundary: &Boundary, start: u64, expects_faults: bool) -> Stop {
+        if self.go_to(start).is_none() {
+            self.checker.history.restart_at(start);
         }
-        let before = self.history.locate(start);
-        self.run.start_at(boundary, start);
+        self.checker.start_scouting(boundary, start, expects_faults);
         loop {
-            let stop = self.run.advance(&self.history.input(End::Open));
-            let is_full = self.run.fingerprints_to_hand_over() > MAX_FINGERPRINTS;
-            if !matches!(stop, Stop::Starved) || self.history.limit() == self.end || is_full {
-                return (before, stop);
+            let stop = self.checker.scout();
+            if !matches!(stop, Stop::Starved) || self.checker.is_laden() || !self.has_more() {
+                return stop;
             }
-            if !self.history.has_room(PIECE) {
-                self.history.forget_before(self.run.needs_from(), self.run);
-            }
-            if !self.read_on() {
-                return (before, stop);
+            self.checker.make_room(PIECE);
+            if self.read_on().is_none() {
+                return stop;
             }
         }
     }
 
-    fn take(&mut self, boundary: &Boundary, before: Extent) -> Option<Scouted> {
-        let length = Some(self.run.offset() - before.bytes).filter(|&length| length >= WORTH_KEEPING)?;
-        // Past this length every container that was open at the start is large, and needs no text.
-        let needed = self.run.needs_from().saturating_sub(MARGIN);
-        let unneeded = (length > SMALL as u64 && needed > before.bytes + MARGIN).then(|| {
-            self.run.keep_keys(&self.history.input(End::Open), needed);
-            self.history.locate(needed).since(before)
-        });
-        Some(Scouted { stretch: self.run.take_stretch(boundary)?, unneeded })
+    /// Makes the history hold `offset`, and the margin before it as far as the chunk does.
+    fn go_to(&mut self, offset: u64) -> Option<()> {
+        let (history, first) =
+            (&mut self.checker.history, offset.saturating_sub(MARGIN).max(self.range.start));
+        if self.stored.is_some() && (first < history.start() || offset >= history.limit()) {
+            history.restart_at(first);
+            while self.checker.history.limit() <= offset && self.has_more() {
+                self.read_on()?;
+            }
+        }
+        Some(())
     }
 
-    /// Says whether there was more. A failure is for the merge to meet again and report.
-    fn read_on(&mut self) -> bool {
-        let (offset, Some(stored)) = (self.history.limit(), self.stored) else { return false };
-        let read = stored.read_at(offset, self.history.room(PIECE.min((self.end - offset) as usize)));
-        read.is_ok_and(|read| {
-            self.history.accept(read);
-            read > 0
-        })
+    fn has_more(&self) -> bool {
+        self.checker.history.limit() < self.range.end
     }
 
-    fn input(&self) -> Input<'_> {
-        self.history.input(End::Open)
+    /// Reads the next piece. A failure is for the merge to meet again and report.
+    fn read_on(&mut self) -> Option<()> {
+        let history = &mut self.checker.history;
+        let offset = history.limit();
+        let read = self.stored?.read_at(offset, history.room(PIECE.min((self.range.end - offset) as usize)));
+        read.ok().filter(|&read| read > 0).map(|read| history.accept(read))
     }
 }
 

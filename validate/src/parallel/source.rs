@@ -7,12 +7,13 @@ use std::sync::{Mutex, PoisonError};
 
 use roca_json_model::token::End;
 
-use super::Ending;
-use crate::scan::Framing;
-use crate::stream::{Checker, History};
+use super::merge::Outlook;
+use crate::check::{Checker, History, Sink};
 
-/// A stream's chunk is held whole, so it should fit the second-level cache.
-const STREAM_CHUNK: usize = 512 << 10;
+/// A reader's chunk is held whole, so it should fit the second-level cache.
+const READER_CHUNK: usize = 512 << 10;
+/// The size of any chunk while faults are dense, so that a scout can hold all their violations.
+const FAULTY_CHUNK: usize = 128 << 10;
 /// A chunk of a file is read a piece at a time, so it can be large, and then there are few to merge.
 const FILE_CHUNKS: Range<u64> = (256 << 10)..(4 << 20);
 
@@ -27,7 +28,7 @@ struct Head<'a> {
     offset: u64,
     /// The rest of an input that is not stored, until it has ended.
     reader: Option<&'a mut (dyn Read + Send)>,
-    /// Whether the last chunk ended where the stream paused.
+    /// Whether the last chunk was short and ended a line, as one from a live log is.
     has_paused: bool,
 }
 
@@ -39,12 +40,17 @@ pub(super) enum Stored<'a> {
     File(&'a File, u64, u64),
 }
 
-/// A part of the input that one worker has taken.
+/// A part of the input that one thread has taken.
 pub(super) struct Chunk<'a> {
     pub(super) range: Range<u64>,
     pub(super) bytes: Bytes<'a>,
     /// What comes after it, if it is known to be the last.
     pub(super) ending: Option<Ending>,
+}
+
+pub(super) enum Ending {
+    Input,
+    Failure(io::Error),
 }
 
 pub(super) enum Bytes<'a> {
@@ -87,46 +93,58 @@ impl<'a> Source<'a> {
         self.stored.map(Stored::len)
     }
 
-    /// Gives `checker` the next few bytes, and says whether there were any.
-    pub(super) fn feed(&mut self, checker: &mut Checker) -> io::Result<bool> {
+    /// Gives `checker` the next few bytes, unless the input has ended.
+    pub(super) fn feed(&mut self, checker: &mut Checker, sink: &mut Sink<'_>) -> Option<Ending> {
         let head = self.head.get_mut().unwrap_or_else(PoisonError::into_inner);
         let most = match self.stored {
             Some(Stored::Slice(bytes)) => bytes.len() as u64 - head.offset,
             _ => u64::MAX,
         };
-        let read = checker.read_with(most, |buffer| match self.stored {
+        let read = |buffer: &mut [u8]| match self.stored {
             Some(stored) => stored.read_at(head.offset, buffer),
             None => head.read(buffer),
-        })?;
-        head.offset += read as u64;
-        Ok(read > 0)
+        };
+        let read = checker.read_with(most, read, sink);
+        head.offset = checker.position();
+        Ending::after(read)
     }
 
-    /// The next chunk for one of `threads`, unless none is left. `missed` is the offset up to which
-    /// scouts last failed, if they have.
+    /// The next chunk for one of `threads`, unless none is left.
     ///
-    /// A stream's chunk is read into a `buffer`. After a pause the next read may block for good, so that is
+    /// A reader's chunk is read into a `buffer`. After a pause the next read may block for good, so that is
     /// then told an offset, and has to wait until the merge has come there and still wants more.
     pub(super) fn take(
         &self,
         threads: usize,
-        missed: Option<u64>,
-        framing: Framing,
+        outlook: &Outlook,
         buffer: impl FnOnce(u64) -> Option<History>,
     ) -> Option<Chunk<'a>> {
         let mut head = self.head.lock().unwrap_or_else(PoisonError::into_inner);
         let Some(stored) = self.stored else {
             head.reader.as_ref()?;
             let buffer = buffer(if head.has_paused { head.offset } else { 0 })?;
-            return Some(head.hold(buffer, framing));
+            return Some(
+                head.hold(buffer, if outlook.has_dense_faults { FAULTY_CHUNK } else { READER_CHUNK }),
+            );
         };
         // When the bulk moves, a chunk for each thread is scouted in vain. So chunks grow only as the
         // guesses hold. They also end small, so that the threads finish together.
         let (start, left) = (head.offset, stored.len().checked_sub(head.offset).filter(|&left| left > 0)?);
-        let fair =
-            missed.map_or(u64::MAX, |missed| start.saturating_sub(missed) / 8).min(left / 2) / threads as u64;
-        head.offset += fair.clamp(FILE_CHUNKS.start, FILE_CHUNKS.end).next_multiple_of(4096).min(left);
+        let fair = outlook.missed.map_or(u64::MAX, |missed| start.saturating_sub(missed) / 8).min(left / 2)
+            / threads as u64;
+        let size = if outlook.has_dense_faults {
+            FAULTY_CHUNK as u64
+        } else {
+            fair.clamp(FILE_CHUNKS.start, FILE_CHUNKS.end)
+        };
+        head.offset += size.next_multiple_of(4096).min(left);
         Some(Chunk { range: start..head.offset, bytes: Bytes::Stored(stored), ending: None })
+    }
+}
+
+impl Ending {
+    fn after(read: io::Result<usize>) -> Option<Self> {
+        read.map_or_else(|error| Some(Self::Failure(error)), |bytes| (bytes == 0).then_some(Self::Input))
     }
 }
 
@@ -135,22 +153,16 @@ impl Head<'_> {
         self.reader.as_mut().map_or(Ok(0), |reader| uninterrupted(|| reader.read(buffer)))
     }
 
-    /// A stream that pauses at the end of a line may be a live log, so its chunk ends there too.
-    fn hold(&mut self, mut history: History, framing: Framing) -> Chunk<'static> {
+    /// A chunk is what one read gives, so that no bytes lie unchecked while a second read waits. Reads are short
+    /// only when the reader is slower than the threads, and then small chunks cost nothing.
+    fn hold(&mut self, mut history: History, most: usize) -> Chunk<'static> {
         history.restart_at(self.offset);
-        let (room, mut len, mut ending) = (history.room(STREAM_CHUNK), 0, None);
-        while ending.is_none()
-            && len < room.len()
-            && !(framing == Framing::Lines && room[..len].ends_with(b"\n"))
-        {
-            match self.read(&mut room[len..]) {
-                Ok(0) => ending = Some(Ending::Input),
-                Ok(read) => len += read,
-                Err(error) => ending = Some(Ending::Failure(error)),
-            }
-        }
+        let room = history.room(most);
+        let read = self.read(room);
+        let len = *read.as_ref().unwrap_or(&0);
+        self.has_paused = len < most && room[..len].ends_with(b"\n");
         history.accept(len);
-        self.has_paused = len < STREAM_CHUNK;
+        let ending = Ending::after(read);
         self.reader.take_if(|_| ending.is_some());
         self.offset = history.limit();
         Chunk { range: history.start()..history.limit(), bytes: Bytes::Held(history), ending }

@@ -1,18 +1,16 @@
-//! The workers, and the queue in which their chunks wait for the merge.
+//! The threads, and the queue in which their chunks wait for the merge.
 //!
 //! No thread is set aside to merge. Whoever finishes a chunk merges all that are ready, unless another
-//! is at it. So a worker sleeps only for input, or when the backlog is full.
+//! is at it. So a thread sleeps only for input, or when the backlog is full.
 
 use std::collections::BTreeMap;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
-use super::scout::{Scout, Scouted};
+use super::merge::{Merge, Outlook};
 use super::source::{Bytes, Chunk, Source};
-use super::{Merge, threads};
-use crate::run::{Boundary, Run};
-use crate::scan::Framing;
-use crate::stream::History;
-use crate::{Limits, Options, Validator};
+use super::{scout, threads};
+use crate::check::{Checker, History, Scouted};
+use crate::pool::Pool;
 
 /// How many chunks may be unmerged beyond two for each thread. It lets the others go on while the
 /// system has paused one.
@@ -25,81 +23,72 @@ struct Team<'t, 'i, 'a, 's> {
     queue: Mutex<Queue<'t, 'i, 'a, 's>>,
     has_merged: Condvar,
     threads: usize,
-    framing: Framing,
 }
 
 struct Queue<'t, 'i, 'a, 's> {
-    /// `None` while a worker is merging.
+    /// `None` while a thread is merging.
     merge: Option<&'t mut Merge<'a, 's>>,
     /// The chunks that wait for their turn, by offset, and the offset whose turn it is.
     ready: BTreeMap<u64, (Chunk<'i>, Vec<Scouted>)>,
     next: u64,
     /// How many more chunks may be taken.
     room: usize,
-    /// The buffers of a stream's merged chunks.
+    /// The buffers of a reader's merged chunks.
     spare: Vec<History>,
-    guesses: Vec<Boundary>,
-    /// The end of the last chunk that the merge had to run much of. A document starts out as if so.
-    missed: Option<u64>,
+    outlook: Outlook,
     is_over: bool,
 }
 
 /// Takes `merge` through all the chunks of `source`, or until it wants no more.
-pub(super) fn work(
-    validator: &Validator,
-    source: &Source<'_>,
-    merge: &mut Merge<'_, '_>,
-    threads: usize,
-    options: &Options,
-) {
-    let limits = Limits { depth: SCOUT_DEPTH.min(options.limits.depth / 2), ..options.limits };
+pub(super) fn work(pool: &Pool, source: &Source<'_>, merge: &mut Merge<'_, '_>, threads: usize) {
+    let mut task = merge.checker.task().clone();
+    task.mode.limits.depth = SCOUT_DEPTH.min(task.mode.limits.depth / 2);
     let queue = Mutex::new(Queue {
         next: merge.checker.position(),
-        guesses: merge.guesses.clone(),
-        missed: (!options.lines).then_some(0),
+        outlook: merge.outlook.clone(),
         merge: Some(merge),
         ready: BTreeMap::new(),
         room: 2 * threads + BACKLOG,
         spare: Vec::new(),
         is_over: false,
     });
-    let team = Team { source, queue, has_merged: Condvar::new(), threads, framing: options.framing() };
-    let work = |(mut run, mut history): (Run, History)| {
+    let team = Team { source, queue, has_merged: Condvar::new(), threads };
+    let work = |mut scout: Box<Checker>| {
         // A panic in the caller's code must not leave the others waiting.
         let _dismiss = OnDrop(|| {
             team.queue().is_over |= std::thread::panicking();
             team.has_merged.notify_all();
         });
-        run.reset(team.framing, limits);
-        while team.take_a_turn(&mut run, &mut history).is_some() {}
-        validator.retire((run, history));
+        while team.take_a_turn(&mut scout).is_some() {}
+        pool.give_back(scout);
     };
-    // The caller's thread is a worker too, and goes on with the tables of the opening.
+    // The caller's thread scouts too, and goes on with the tables of the opening.
     let own = || {
-        let (mut run, history) = validator.enlist(limits);
-        team.queue().merge.iter_mut().for_each(|merge| merge.checker.trade_tables(&mut run));
-        work((run, history));
+        let mut scout = pool.take(task.clone());
+        team.queue().merge.iter_mut().for_each(|merge| merge.checker.trade_tables(&mut scout));
+        work(scout);
     };
-    threads::side_by_side(threads - 1, || work(validator.enlist(limits)), own);
+    threads::side_by_side(threads - 1, || work(pool.take(task.clone())), own);
 }
 
 impl<'t, 'i, 'a, 's> Team<'t, 'i, 'a, 's> {
-    /// Scouts one chunk, and merges whatever is then ready unless another worker is at it.
-    fn take_a_turn(&self, run: &mut Run, history: &mut History) -> Option<()> {
-        let missed = {
+    /// Scouts one chunk, and merges whatever is then ready unless another thread is at it.
+    fn take_a_turn(&self, scout: &mut Checker) -> Option<()> {
+        let outlook = {
             let mut queue = self.wait_until(|queue| queue.room > 0)?;
             queue.room -= 1;
-            queue.missed
+            queue.outlook.clone()
         };
         let spare = |merged: u64| {
-            Some(self.wait_until(|queue| queue.next >= merged)?.spare.pop().unwrap_or_else(History::new))
+            Some(self.wait_until(|queue| queue.next >= merged)?.spare.pop().unwrap_or_default())
         };
-        let Some(mut chunk) = self.source.take(self.threads, missed, self.framing, spare) else {
+        let Some(mut chunk) = self.source.take(self.threads, &outlook, spare) else {
             self.queue().room += 1;
             return None;
         };
-        let guesses = self.queue().guesses.clone();
-        let scouted = Scout::new(run, history, &mut chunk).explore(self.framing, &guesses);
+        // Reading may have taken a while, and the merge has gone on meanwhile.
+        let outlook = self.queue().outlook.clone();
+        let scouted = scout::explore(scout, &mut chunk, &outlook);
 
         let mut queue = self.queue();
         queue.ready.insert(chunk.range.start, (chunk, scouted));
@@ -110,17 +99,15 @@ impl<'t, 'i, 'a, 's> Team<'t, 'i, 'a, 's> {
         {
             let merge = queue.merge.take()?;
             drop(queue);
-            let joined = merge.take(&mut chunk, scouted, run);
+            merge.take(&mut chunk, scouted, scout);
             queue = self.queue();
+            debug_assert_eq!(queue.next, chunk.range.start, "only one thread merges at a time");
             queue.next = chunk.range.end;
-            if joined < (chunk.range.end - chunk.range.start) / 2 {
-                queue.missed = Some(chunk.range.end);
-            }
             if let Bytes::Held(buffer) = chunk.bytes {
                 queue.spare.push(buffer);
             }
-            queue.guesses.clone_from(&merge.guesses);
-            queue.is_over |= merge.ending.is_some();
+            queue.outlook.clone_from(&merge.outlook);
+            queue.is_over |= merge.is_over();
             queue.merge = Some(merge);
             queue.room += 1;
             self.has_merged.notify_all();

@@ -11,6 +11,28 @@ use std::time::{Duration, Instant};
 const PATIENCE_TO_START: Duration = Duration::from_micros(500);
 const PATIENCE_TO_END: Duration = Duration::from_millis(2);
 
+const MAX_THREADS: usize = 256;
+/// The address space to allow for a thread. The C library alone may reserve 128 MiB for its heap.
+const ADDRESSES_A_THREAD: u64 = 192 << 20;
+
+/// How many threads to use where so many are `wanted`, or one for each core if that is zero. It is fewer where
+/// the process's address space is limited, since running out of that aborts it.
+pub fn affordable_threads(wanted: usize) -> usize {
+    if wanted == 1 {
+        return 1;
+    }
+    let wanted = if wanted == 0 { thread::available_parallelism().map_or(1, usize::from) } else { wanted };
+    let room = address_space().map_or(u64::MAX, |bytes| bytes / ADDRESSES_A_THREAD);
+    wanted.min(room.try_into().unwrap_or(usize::MAX)).clamp(1, MAX_THREADS)
+}
+
+fn address_space() -> Option<u64> {
+    #[cfg(target_os = "linux")]
+    return rustix::process::getrlimit(rustix::process::Resource::As).current;
+    #[cfg(not(target_os = "linux"))]
+    None
+}
+
 /// Runs `own` on the caller's thread and `work` on up to `helpers` others, as many as the system gives.
 pub(super) fn side_by_side(helpers: usize, work: impl Fn() + Sync, own: impl FnOnce()) {
     let (cores, started) = (Cores::of_caller(), AtomicUsize::new(0));

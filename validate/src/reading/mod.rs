@@ -93,7 +93,14 @@ fn read(
     }
 }
 
-const ONE_MALFORMED: Summary = Summary { documents: 1, invalid: 1, violations: 1, bytes: 0 };
+const ONE_MALFORMED: Summary = Summary {
+    documents: 1,
+    invalid: 1,
+    violations: 1,
+    bytes: 0,
+    is_cut_short: false,
+    is_branch_cut_short: false,
+};
 
 /// A fault that decoding found before the validator saw the text.
 fn malformed(at: Position, message: String) -> Violation {
@@ -104,9 +111,12 @@ fn malformed(at: Position, message: String) -> Violation {
         column,
         offset,
         instance_location: String::new(),
+        general_location: String::new(),
         keyword_location: String::new(),
         schema_uri: None,
         message,
+        missing_key: None,
+        id: None,
         remedy: None,
         excerpt: Excerpt { before, after },
     }

@@ -1,69 +1,66 @@
-//! `uniqueItems` in the stream: a keyed 128-bit fingerprint of each item, and never the item.
+//! `uniqueItems` in the stream: a fingerprint of each item, and never the item.
 //!
 //! Equal values get equal fingerprints however they are spelled: numbers go by value, strings after
-//! unescaping, and an object's members are summed, so their order does not matter.
-
-use std::hash::{BuildHasher, RandomState};
-use std::sync::LazyLock;
+//! unescaping, and an object's members are summed, so their order does not matter. An array's fingerprints
+//! are only listed while it is read, and searched for a repeat when it closes.
 
 use roca_json_model::decimal::Decimal;
 use roca_json_model::matchers::Scalar;
 use roca_json_model::syntax::Container;
-use rustc_hash::FxHashSet;
-use xxhash_rust::xxh3::xxh3_128_with_seed;
 
-use crate::table::{Kind, small_integer};
+use super::hash::{Fingerprint, Hasher, Repeats, Sort};
+use crate::table::{ValueKind, small_integer};
 
-/// Drawn once a process, so that no input can be prepared to collide and all workers agree.
-static KEY: LazyLock<u64> = LazyLock::new(|| RandomState::new().hash_one(0));
-
-/// Up to this many fingerprints are searched in a list.
-const FEW: usize = 24;
+/// A list with more room than this is not kept for the next array.
+const KEPT_CAPACITY: usize = 1 << 12;
 
 /// The fingerprints in the making, from the outermost open array that needs any inwards.
 pub(crate) struct Fingerprints {
-    key: u64,
+    pub(super) hasher: Hasher,
     open: Vec<Partial>,
-    /// The first few fingerprints of each array in `open` that keeps them.
-    few: Vec<u128>,
-    /// How many are kept now, and the most that have been.
+    /// How many are listed now, and the most that have been.
     count: usize,
     peak: usize,
-    /// A scout's outermost container is open in another run too. These are its children so far.
-    shared: Option<Vec<u128>>,
+    /// Whether the outermost container was opened by another run, to which its children are to be handed.
+    is_continued: bool,
+    spare: Vec<Vec<Fingerprint>>,
+    repeats: Repeats,
 }
 
+/// An open container.
 struct Partial {
     container: Container,
-    sum: u128,
-    /// The current member's key.
-    key: u128,
-    seen: Option<Seen>,
+    /// Of the children so far.
+    sum: Fingerprint,
+    /// Of the current member's key.
+    key: Fingerprint,
+    items: Items,
 }
 
-struct Seen {
-    /// Where its part of `few` starts.
-    first: usize,
-    many: FxHashSet<u128>,
-    len: usize,
-    has_repeat: bool,
+enum Items {
+    /// They need not differ.
+    Unlisted,
+    /// All so far, of which the first `checked` are known to differ.
+    Listed { list: Vec<Fingerprint>, checked: usize },
+    /// The item at this index equals an earlier one.
+    Repeated(u64),
 }
 
 impl Fingerprints {
     pub(super) fn new() -> Self {
-        Self { key: *KEY, open: Vec::new(), few: Vec::new(), count: 0, peak: 0, shared: None }
+        let (open, spare, repeats) = Default::default();
+        Self { hasher: Hasher::new(), open, count: 0, peak: 0, is_continued: false, spare, repeats }
     }
 
-    /// For a run that starts inside a `container` whose fingerprint another run has begun.
-    pub(super) fn inside(container: Container) -> Self {
-        let partial = Partial { container, sum: 0, key: 0, seen: None };
-        Self { open: vec![partial], shared: Some(Vec::new()), ..Self::new() }
+    /// Starts inside a `container` whose fingerprint another run has begun.
+    pub(super) fn continue_in(&mut self, container: Container) {
+        self.open(container, true);
+        self.is_continued = true;
     }
 
     pub(super) fn clear(&mut self) {
         self.open.clear();
-        self.few.clear();
-        (self.count, self.peak, self.shared) = (0, 0, None);
+        (self.count, self.peak, self.is_continued) = (0, 0, false);
     }
 
     #[inline(always)]
@@ -76,131 +73,150 @@ impl Fingerprints {
         self.open.len()
     }
 
+    #[inline(always)]
     pub(super) fn count(&self) -> usize {
         self.count
     }
 
     /// The most that joining this to another run can add to that run's count.
     pub(super) fn peak(&self) -> usize {
-        self.peak + self.shared()
+        self.peak.max(self.count)
     }
 
-    pub(super) fn shared(&self) -> usize {
-        self.shared.as_ref().map_or(0, Vec::len)
+    /// The index of the first item of the innermost container that repeats an earlier one, if they must differ.
+    pub(super) fn repeat(&mut self) -> Option<u64> {
+        self.search(self.open.len().checked_sub(1)?)
     }
 
-    /// The position of the first item of the innermost array that repeats an earlier one.
-    #[inline(always)]
-    pub(super) fn repeat(&self) -> Option<u64> {
-        self.open.last()?.seen.as_ref().filter(|seen| seen.has_repeat).map(|seen| seen.len as u64)
+    /// Drops the lists of the open arrays that are already known to have a repeat.
+    pub(super) fn compact(&mut self) {
+        for level in usize::from(self.is_continued)..self.open.len() {
+            self.search(level);
+        }
+    }
+
+    fn search(&mut self, level: usize) -> Option<u64> {
+        let items = &mut self.open[level].items;
+        if let Items::Listed { list, checked } = items
+            && std::mem::replace(checked, list.len()) < list.len()
+            && let Some(index) = self.repeats.first(list, |&item| item as u64)
+        {
+            (self.peak, self.count) = (self.peak.max(self.count), self.count - list.len());
+            *items = Items::Repeated(index as u64);
+        }
+        if let Items::Repeated(index) = items { Some(*index) } else { None }
     }
 
     #[inline]
     pub(super) fn open(&mut self, container: Container, is_unique: bool) {
-        let seen = is_unique.then(|| Seen {
-            first: self.few.len(),
-            many: FxHashSet::default(),
-            len: 0,
-            has_repeat: false,
-        });
-        self.open.push(Partial { container, sum: 0, key: 0, seen });
+        let items = match is_unique {
+            true => Items::Listed { list: self.spare.pop().unwrap_or_default(), checked: 0 },
+            false => Items::Unlisted,
+        };
+        self.open.push(Partial { container, sum: 0, key: 0, items });
     }
 
-    pub(super) fn key(&mut self, text: &[u8]) {
-        let key = self.of_text(text);
+    #[inline(always)]
+    pub(super) fn key(&mut self, key: Fingerprint) {
         if let Some(partial) = self.open.last_mut() {
             partial.key = key;
         }
     }
 
-    pub(super) fn scalar(&mut self, scalar: Scalar<'_>, kind: Kind) {
-        let of_integer = |value: i64| mix(self.key, Kind::Integer as u128, value as u128);
+    #[inline(always)]
+    pub(super) fn scalar(&mut self, scalar: Scalar<'_>, kind: ValueKind) {
         self.value(match scalar {
-            Scalar::String(text) => self.of_text(text),
-            Scalar::Number(text) if kind == Kind::Integer => of_integer(small_integer(text)),
-            Scalar::Number(text) => {
-                let number = Decimal::new(text);
-                number
-                    .truncate()
-                    .filter(|_| number.is_integer())
-                    .map_or_else(|| self.of_number(number), of_integer)
-            }
-            Scalar::Null | Scalar::Bool(_) => mix(self.key, kind as u128, 0),
+            Scalar::String(text) => self.hasher.bytes(text),
+            Scalar::Number(text) if kind == ValueKind::Integer => self.of_integer(small_integer(text)),
+            Scalar::Number(text) => self.of_number(Decimal::new(text)),
+            Scalar::Null | Scalar::Bool(_) => self.hasher.pair(Sort::Literal, kind as u128, 0),
         });
     }
 
+    #[inline]
     pub(super) fn close(&mut self) {
-        let Some(partial) = self.open.pop() else { return };
-        if let Some(seen) = partial.seen {
-            self.few.truncate(seen.first);
-            self.count -= seen.len;
+        if let Some((container, sum)) = self.discard().filter(|_| self.is_active()) {
+            self.value(self.hasher.pair(
+                if container == Container::Object { Sort::Object } else { Sort::Array },
+                sum,
+                0,
+            ));
         }
-        if self.is_active() {
-            self.value(mix(self.key, Kind::opening(partial.container) as u128, partial.sum));
+    }
+
+    /// Forgets the innermost container, and gives what there is of its fingerprint.
+    #[inline]
+    pub(super) fn discard(&mut self) -> Option<(Container, Fingerprint)> {
+        let Partial { container, sum, items, .. } = self.open.pop()?;
+        if let Items::Listed { mut list, .. } = items {
+            (self.peak, self.count) = (self.peak.max(self.count), self.count - list.len());
+            list.clear();
+            self.spare
+                .extend(Some(list).filter(|list| list.capacity() <= KEPT_CAPACITY && self.spare.len() < 16));
         }
+        Some((container, sum))
     }
 
     /// Goes on from where `later`, which started in this one's innermost container, has come to.
     pub(super) fn join(&mut self, later: Self) {
-        let mut open = later.open.into_iter();
-        if let Some(children) = later.shared {
-            children.into_iter().for_each(|child| self.absorb(child));
-            if let (Some(ours), Some(theirs)) = (self.open.last_mut(), open.next()) {
-                ours.key = theirs.key;
+        let (mut open, mut count) = (later.open.into_iter(), later.count);
+        if later.is_continued
+            && let Some(Partial { key, items: Items::Listed { list, .. }, .. }) = open.next()
+        {
+            count -= list.len();
+            list.into_iter().for_each(|child| self.absorb(child));
+            self.key(key);
+        }
+        self.open.extend(open);
+        self.count += count;
+    }
+
+    #[inline(always)]
+    fn of_integer(&self, value: i64) -> Fingerprint {
+        self.hasher.pair(Sort::Integer, u128::from(value as u64), 0)
+    }
+
+    #[inline(never)]
+    fn of_number(&self, number: Decimal<'_>) -> Fingerprint {
+        if let Some(integer) = number.truncate().filter(|_| number.is_integer()) {
+            return self.of_integer(integer);
+        }
+        // The digits go in 19 at a time, each lot chained to the fingerprint of those before it.
+        let (mut chain, mut lot, mut len) = (number.sign() as u128, 0_u64, 0_u128);
+        for digit in number.digits() {
+            if len == 19 {
+                (chain, lot, len) = (self.hasher.pair(Sort::Item, chain, lot.into()), 0, 0);
             }
+            (lot, len) = (lot * 10 + u64::from(digit - b'0'), len + 1);
         }
-        for mut partial in open {
-            partial.seen.iter_mut().for_each(|seen| seen.first += self.few.len());
-            self.open.push(partial);
-        }
-        self.few.extend(later.few);
-        self.count += later.count;
+        let digits = self.hasher.pair(Sort::Number, chain, len << 64 | u128::from(lot));
+        self.hasher.pair(Sort::Number, digits, number.scale() as u128)
     }
 
-    pub(super) fn of_text(&self, text: &[u8]) -> u128 {
-        xxh3_128_with_seed(text, self.key)
-    }
-
-    fn of_number(&self, number: Decimal<'_>) -> u128 {
-        let digits: Vec<u8> = number.digits().chain([number.sign() as u8]).collect();
-        mix(self.key, self.of_text(&digits), number.scale() as u128)
+    /// Adds the value with this `fingerprint` to the innermost container.
+    #[inline(always)]
+    pub(super) fn value(&mut self, fingerprint: Fingerprint) {
+        self.absorb(match self.open.last() {
+            Some(Partial { container: Container::Object, key, .. }) => {
+                self.hasher.pair(Sort::Member, *key, fingerprint)
+            }
+            _ => fingerprint,
+        });
     }
 
     #[inline(always)]
-    fn value(&mut self, value: u128) {
-        let child = match self.open.last() {
-            Some(Partial { container: Container::Object, key, .. }) => mix(self.key, *key, value),
-            _ => value,
-        };
-        match &mut self.shared {
-            Some(children) if self.open.len() == 1 => children.push(child),
-            _ => self.absorb(child),
-        }
-    }
-
-    #[inline(always)]
-    fn absorb(&mut self, child: u128) {
+    fn absorb(&mut self, child: Fingerprint) {
         let is_outermost = self.open.len() == 1;
         let Some(partial) = self.open.last_mut() else { return };
         match partial.container {
             Container::Object => partial.sum = partial.sum.wrapping_add(child),
             // Nothing will ask for the outermost array's own fingerprint.
             Container::Array if is_outermost => {}
-            Container::Array => partial.sum = mix(self.key, partial.sum, child),
+            Container::Array => partial.sum = self.hasher.pair(Sort::Item, partial.sum, child),
         }
-        let Some(seen) = partial.seen.as_mut().filter(|seen| !seen.has_repeat) else { return };
-        seen.has_repeat =
-            self.few[seen.first..].contains(&child) || (seen.len >= FEW && !seen.many.insert(child));
-        if !seen.has_repeat {
-            self.few.extend((seen.len < FEW).then_some(child));
-            seen.len += 1;
+        if let Items::Listed { list, .. } = &mut partial.items {
+            list.push(child);
             self.count += 1;
-            self.peak = self.peak.max(self.count);
         }
     }
-}
-
-#[inline]
-fn mix(key: u64, left: u128, right: u128) -> u128 {
-    xxh3_128_with_seed([left.to_le_bytes(), right.to_le_bytes()].as_flattened(), !key)
 }

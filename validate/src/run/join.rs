@@ -1,52 +1,62 @@
 //! Runs that start in the middle of the input, and how one run takes over another's work.
 
+use std::ops::Range;
 use std::sync::Arc;
 
+use roca_json_model::product::Config;
 use roca_json_model::syntax::{Container, Expect};
 
-use super::fingerprints::Fingerprints;
-use super::{Annex, Frame, Input, Run};
-use crate::product::{Config, Site};
-use crate::table::Table;
+use super::frame::Portable;
+use super::{Fingerprints, Frame, Input, Ledger, OldKeys, Progress, Run, Skipping};
+use crate::scan::Framing;
 
-/// All that reading on from just after a comma, or from the start of a line, depends on.
+/// The length that a scout's first frame starts with: it is after a comma, so not empty.
+const SCOUT_LEN: u64 = 1;
+
+/// All that reading on from just after a comma, or from between two outermost values, depends on.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Boundary {
     config: Arc<Config>,
     /// Whether the container is, or is inside, an array whose items get fingerprints.
-    is_printed: bool,
+    has_fingerprints: bool,
 }
 
 /// What a run did from a [`Boundary`] on, in terms that any run understands.
 pub(crate) struct Stretch {
     boundary: Boundary,
-    pub(crate) start: u64,
-    pub(crate) end: u64,
+    pub(crate) range: Range<u64>,
     expect: Expect,
+    skipping: Option<Skipping>,
     /// The frame of the boundary, and those that were open inside it at the end.
     frames: Vec<Portable>,
-    annexes: Vec<Annex>,
     fingerprints: Fingerprints,
-    old_keys: Vec<Box<[u8]>>,
+    ledger: Ledger,
+    old_keys: OldKeys,
+    delegated: Option<usize>,
+    forgiven: Option<u64>,
+    progress: Progress,
+    documents_depth: Option<usize>,
+    /// How many documents have ended in it.
+    documents: u64,
+    document_start: Option<u64>,
+    listed: Vec<Range<u64>>,
     /// A bound on the nesting inside the boundary's container.
     depth: usize,
 }
 
-/// A frame that depends on no table.
-pub(super) struct Portable {
-    frame: Frame,
-    config: Arc<Config>,
-    site: Option<Arc<Site>>,
-}
-
 impl Boundary {
-    /// Inside a container that nothing is asked of, or between documents.
+    /// Inside a container that nothing is asked of, or else outside all containers.
     pub(crate) fn free(container: Option<Container>) -> Self {
-        Self { config: Arc::new(Config::free(container)), is_printed: false }
+        Self { config: Arc::new(Config::free(container)), has_fingerprints: false }
     }
 
     pub(crate) fn container(&self) -> Option<Container> {
         self.config.layout.container
+    }
+
+    /// Whether whole documents start there, and not the next part of one.
+    pub(crate) fn is_between_documents(&self) -> bool {
+        self.container().is_none() || self.config.layout.holds_documents
     }
 
     fn expect(&self) -> Expect {
@@ -54,123 +64,129 @@ impl Boundary {
     }
 }
 
-impl Frame {
-    pub(super) fn export(&self, table: &Table) -> Portable {
-        let site = table.slots.get(self.slot as usize).map(|slot| slot.site.clone());
-        Portable { frame: *self, config: table.config(self.row).clone(), site }
-    }
-}
-
-impl Portable {
-    pub(super) fn import(self, table: &mut Table) -> Frame {
-        let slot = self.site.map_or(self.frame.slot, |site| {
-            let row = table.row(&site.config);
-            table.slot(site, row)
-        });
-        Frame { row: table.row(&self.config), slot, ..self.frame }
+impl Stretch {
+    pub(crate) fn boundary(&self) -> &Boundary {
+        &self.boundary
     }
 }
 
 impl Run {
     /// Makes this a scout that stands at `offset`, supposing that `boundary` holds there.
     pub(crate) fn start_at(&mut self, boundary: &Boundary, offset: u64) {
-        let row = self.table.row(&boundary.config);
-        self.restart(row, offset);
-        self.expect = boundary.expect();
-        if let (true, Some(container)) = (boundary.is_printed, boundary.container()) {
-            self.fingerprints = Fingerprints::inside(container);
+        match boundary.container() {
+            None => self.restart_outside(offset),
+            Some(container) => {
+                self.restart(&boundary.config, offset);
+                self.notes.ledger.open(&boundary.config.layout);
+                if boundary.has_fingerprints {
+                    self.notes.fingerprints.continue_in(container);
+                }
+            }
         }
-        self.top.len = SCOUT_LEN;
+        (self.is_scout, self.expect, self.top.len) = (true, boundary.expect(), SCOUT_LEN);
     }
 
-    /// Whether a scout has read a whole value in the container where it started.
-    pub(crate) fn has_read_a_value(&self) -> bool {
-        self.frame(0).len > SCOUT_LEN
+    /// How many values a scout has read to their end in the container where it started.
+    pub(crate) fn values_scouted(&self) -> u64 {
+        self.frame(0).len - SCOUT_LEN
     }
 
-    /// How many fingerprints a scout holds of the values in the container where it started.
-    pub(crate) fn fingerprints_to_hand_over(&self) -> usize {
-        self.fingerprints.shared()
+    /// How many fingerprints and ranges it holds. A scout has to hand them all over.
+    pub(crate) fn notes_held(&self) -> usize {
+        self.notes.fingerprints.count() + self.notes.ledger.held() + self.listed.len()
     }
 
-    /// Takes a scout's work, unless it stands in the middle of a token.
-    pub(crate) fn take_stretch(&mut self, boundary: &Boundary) -> Option<Stretch> {
-        self.skipping.is_none().then(|| Stretch {
+    /// Takes the work of a scout that started at `start`, when its count of documents was `first_document`.
+    pub(crate) fn take_stretch(&mut self, boundary: &Boundary, start: u64, first_document: u64) -> Stretch {
+        Stretch {
             boundary: boundary.clone(),
-            start: self.frame(0).start,
-            end: self.offset,
+            range: start..self.offset,
             expect: self.expect,
-            frames: self.outer.iter().chain([&self.top]).map(|frame| frame.export(&self.table)).collect(),
-            annexes: std::mem::take(&mut self.annexes),
-            fingerprints: std::mem::replace(&mut self.fingerprints, Fingerprints::new()),
+            skipping: self.skipping,
+            frames: self.frames().map(|frame| frame.export(&self.table)).collect(),
+            documents: self.documents() - first_document,
+            fingerprints: std::mem::replace(&mut self.notes.fingerprints, Fingerprints::new()),
+            ledger: std::mem::take(&mut self.notes.ledger),
             old_keys: std::mem::take(&mut self.old_keys),
-            depth: self.limits.depth,
-        })
+            delegated: self.delegated,
+            forgiven: self.forgiven,
+            progress: self.progress,
+            documents_depth: self.documents_depth,
+            document_start: self.document_start,
+            listed: std::mem::take(&mut self.listed),
+            depth: self.mode.limits.depth,
+        }
     }
 
     /// The boundary between the values of the innermost container that has been open since `offset`.
     pub(crate) fn boundary_since(&self, offset: u64) -> Option<Boundary> {
-        let depth = (1..=self.outer.len()).rev().find(|&depth| self.frame(depth).start < offset)?;
+        let depth = (1..=self.depth()).rev().find(|&depth| self.frame(depth).start < offset)?;
         self.boundary(depth)
     }
 
     /// Whether this run, where it stands, would do just what the scout did.
     pub(crate) fn confirms(&self, stretch: &Stretch) -> bool {
-        (self.offset, self.expect, self.skipping) == (stretch.start, stretch.boundary.expect(), None)
-            && self.boundary(self.outer.len()).as_ref() == Some(&stretch.boundary)
-            && self.kept_from().is_none()
-            && self.outer.len() + stretch.depth <= self.limits.depth
-            && self.fingerprints.count().saturating_add(stretch.fingerprints.peak())
-                <= self.limits.fingerprints
+        let (limits, notes) = (&self.mode.limits, &self.notes);
+        let is_between_values = self.outer.is_empty() && self.mode.framing == Framing::Sequence;
+        let is_at_boundary = match stretch.boundary.container() {
+            None => self.outer.is_empty(),
+            Some(_) => self.boundary(self.depth()).as_ref() == Some(&stretch.boundary),
+        };
+        (self.offset, self.skipping) == (stretch.range.start, None)
+            && (self.expect == stretch.boundary.expect() || is_between_values)
+            && is_at_boundary
+            && self.delegated.is_none()
+            && self.depth() + stretch.depth <= limits.depth
+            && notes.fingerprints.count().saturating_add(stretch.fingerprints.peak())
+                <= limits.fingerprint_limit()
+            && notes.ledger.held().saturating_add(stretch.ledger.peak()) <= limits.fingerprint_limit()
     }
 
     /// Moves to the end of a stretch that it [confirms](Self::confirms).
     ///
     /// The input that is `leaving` will be dropped, as will that whose keys the scout has kept.
     pub(crate) fn join(&mut self, stretch: Stretch, leaving: Option<Input<'_>>) {
-        let base = self.outer.len();
+        debug_assert!(self.confirms(&stretch));
+        let (base, documents) = (self.depth(), self.documents() + stretch.documents);
         if let Some(input) = leaving {
             self.keep_keys(&input, u64::MAX);
             self.old_keys.truncate(base);
-            self.old_keys.extend(stretch.old_keys);
+            self.old_keys.append(stretch.old_keys, self.mode.limits.value_limit());
         }
-        let mut annexes = stretch.annexes.into_iter().peekable();
-        if let Some(annex) = annexes.next_if(|annex| annex.depth == 0) {
-            self.annex().watched.extend(annex.watched);
-        }
-        self.annexes.extend(annexes.map(|annex| Annex { depth: base + annex.depth, ..annex }));
-        self.fingerprints.join(stretch.fingerprints);
+        self.notes.ledger.join(&stretch.boundary.config.layout, stretch.ledger);
+        self.notes.fingerprints.join(stretch.fingerprints);
 
-        for (depth, portable) in stretch.frames.into_iter().enumerate() {
-            let (ours, theirs) = (self.top, portable.import(&mut self.table));
-            self.top = if depth == 0 {
-                let key = if stretch.boundary.container() == Some(Container::Object) {
-                    theirs.key
-                } else {
-                    ours.key
-                };
-                Frame {
-                    marks: ours.marks | theirs.marks,
-                    len: ours.len + theirs.len - SCOUT_LEN,
-                    key,
-                    start: ours.start,
-                    ..theirs
-                }
-            } else {
-                self.outer.push(ours);
-                theirs
+        let mut frames = stretch.frames.into_iter().map(|portable| portable.import(&mut self.table));
+        if let Some(theirs) = frames.next() {
+            let (ours, has_new_key) = (self.top, stretch.boundary.container() == Some(Container::Object));
+            self.top = Frame {
+                keys_seen: ours.keys_seen | theirs.keys_seen,
+                len: ours.len + theirs.len - SCOUT_LEN,
+                key: if has_new_key { theirs.key } else { ours.key },
+                start: ours.start,
+                ..theirs
             };
         }
-        (self.offset, self.expect, self.on_tape) = (stretch.end, stretch.expect, None);
+        frames.for_each(|frame| self.outer.push(std::mem::replace(&mut self.top, frame)));
+        (self.offset, self.expect, self.skipping) = (stretch.range.end, stretch.expect, stretch.skipping);
+        (self.on_tape, self.forgiven) = (None, self.forgiven.max(stretch.forgiven));
+        self.delegated = stretch.delegated.map(|depth| base + depth);
+
+        if stretch.boundary.container().is_none() {
+            (self.progress, self.documents_depth) = (stretch.progress, stretch.documents_depth);
+        }
+        if stretch.boundary.is_between_documents() {
+            self.document_start = stretch.document_start;
+            self.listed.extend(stretch.listed);
+        }
+        self.earlier_documents = 0;
+        self.earlier_documents = documents - self.documents();
     }
 
-    /// There is none while an object's distinct keys are counted, which takes all of them in one place.
+    /// There is none on the way to the documents, where a value's key or index decides what it is.
     fn boundary(&self, depth: usize) -> Option<Boundary> {
-        let config = self.table.config(self.frame(depth).row);
-        let is_printed = self.fingerprints.levels() + depth > self.outer.len();
-        (!config.counts_keys()).then(|| Boundary { config: config.clone(), is_printed })
+        let config = Arc::new(self.table[self.frame(depth).row].config.without_hits());
+        let has_fingerprints = self.notes.fingerprints.levels() + depth > self.depth();
+        (depth >= self.frames_on_the_way()).then_some(Boundary { config, has_fingerprints })
     }
 }
-
-/// The length that a scout's first frame starts with: it is after a comma, so not empty.
-const SCOUT_LEN: u64 = 1;

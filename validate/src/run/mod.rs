@@ -1,35 +1,55 @@
-//! The run: tokens in, automata stepped, a frame for each open container and nothing else kept.
+//! The run: tokens in, automata stepped, a frame for each open container and little else kept.
 //!
-//! Two readers take turns on one state. `fast` follows the vector pass's tape through tables that
-//! are already filled, and simply stops at anything else. `step` then reads one token with the
-//! reference tokeniser and handles it in full: a first meeting, a token cut by the window, a violation,
-//! a mistake in the syntax. So the fast reader has to be right only where it goes on.
+//! Two readers take turns on one state. The *fast reader* (`fast`) follows the scanner's tape through
+//! tables that are already filled, and simply stops at anything else. The *careful reader* (`step`) then
+//! reads one token with the reference tokeniser and handles it in full: a first meeting, a token cut by
+//! the window, a violation, a mistake in the syntax. So the fast reader has to be right only where it goes on.
+//!
+//! A run gives verdicts and no words. It [stops](Stop) before a token that is at fault, and its owner
+//! says how to go on (`recover`).
 
 mod fast;
 mod fingerprints;
+mod frame;
+mod hash;
 mod join;
+mod ledger;
 mod path;
+mod recover;
+mod route;
 mod step;
+mod stop;
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use roca_json_model::matchers::Matchers;
-use roca_json_model::syntax::{Cause, Container, Expect};
+use roca_json_model::product::Config;
+use roca_json_model::syntax::{Container, Expect};
 use roca_json_model::token::{self, End};
-use rustc_hash::FxHashSet;
 
-use crate::product::{Config, Grievances, Site};
+use crate::Limits;
 use crate::scan::{Framing, MAX_WINDOW, REACH, Scanner, Tape};
-use crate::table::{Id, Table};
-use crate::{Limit, Limits};
+use crate::table::{RowId, Table};
 use fast::{Mark, Pause, Sketches};
 use fingerprints::Fingerprints;
+use frame::Frame;
+pub(crate) use frame::Opened;
+pub(crate) use hash::MAX_FINGERPRINTS;
 pub(crate) use join::{Boundary, Stretch};
-pub(crate) use path::Pointers;
+use ledger::Ledger;
+use path::OldKeys;
+pub(crate) use path::{MARGIN, Pointer};
+pub(crate) use recover::next_value;
+use route::Progress;
+pub(crate) use route::{Segments, segments};
+use stop::Skipping;
+pub(crate) use stop::{Refusal, Spot, Stop};
 
-/// A value of up to this many bytes is still at hand when it ends, and is explained as a whole.
-pub(crate) const SMALL: usize = 128 << 10;
+/// A value of up to this many bytes is *small*: it is still at hand when it ends, and is explained whole.
+pub(crate) const SMALL: u64 = 128 << 10;
+
+/// So many bytes of a large container are its *head*, which is kept for reports with a margin after it.
+pub(crate) const HEAD: u64 = SMALL - MARGIN;
 
 /// How many bytes of tables, beyond the schema's allowance, a run keeps before it starts them afresh.
 const TABLE_BUDGET: usize = 6 << 20;
@@ -37,7 +57,7 @@ const TABLE_BUDGET: usize = 6 << 20;
 /// A first window is short, since a scout often gives up within a few tokens.
 const FIRST_WINDOW: usize = 1 << 10;
 
-/// A stretch of the input.
+/// The part of the input that is at hand.
 #[derive(Clone, Copy)]
 pub(crate) struct Input<'a> {
     /// The bytes, and then [`Input::PADDING`] more of anything.
@@ -47,78 +67,28 @@ pub(crate) struct Input<'a> {
     pub(crate) end: End,
 }
 
-/// An open container, or the level outside them all, whose values are the documents.
-#[derive(Debug, Clone, Copy)]
-struct Frame {
-    row: Id,
-    /// Where the current value stands.
-    slot: Id,
-    /// The watched keys that were seen, and the other bits of [`crate::table::mark`].
-    marks: u64,
-    /// How many values have ended in it.
-    len: u64,
-    /// The offset of the current key, or else of the opening bracket.
-    key: u64,
-    /// The offset of the opening bracket.
-    start: u64,
+/// How a run reads one input.
+#[derive(Clone, Default)]
+pub(crate) struct Mode {
+    pub(crate) framing: Framing,
+    pub(crate) limits: Limits,
+    /// The way to the container whose values are the documents.
+    pub(crate) each: Option<Segments>,
+    /// Whether faults will be explained. If not, the run need not stop for a [`Stop::Notable`].
+    pub(crate) explains: bool,
+    /// Whether to list where each document starts and ends.
+    pub(crate) lists_documents: bool,
 }
 
-/// What the rare frame keeps beyond its marks.
-#[derive(Debug, Default)]
-struct Annex {
-    depth: usize,
-    /// The numbers of the watched keys that were seen and have no mark.
-    watched: FxHashSet<usize>,
-    /// Fingerprints of the distinct keys, while they are counted.
-    keys: FxHashSet<u128>,
-    /// Where the outermost value starts, here or around here, whose text a delegated rule needs.
-    kept_from: Option<u64>,
-}
-
-/// What is being passed over without tokens.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Skipping {
-    /// The rest of a long string that no test reads.
-    String,
-    /// The rest of a line that is not JSON.
-    Line,
-}
-
-/// Why a run has stopped. It stands before the token in question, and has not acted on it.
-pub(crate) enum Stop {
-    /// It needs more input, or there is no more and all is in order.
-    Starved,
-    /// The token dooms the document. [`Run::forgive`] goes on.
-    Fault(Fault),
-    /// The input is not JSON at this offset.
-    Syntax(u64, Cause),
-    /// No verdict can be given on what is at this offset.
-    Refused(u64, Refusal),
-    /// The container in which a scout started closes.
-    Left,
-}
-
-#[derive(Clone)]
-pub(crate) enum Refusal {
-    Limit(Limit),
-    Undecided(String),
-}
-
-/// A value that dooms the document, or that holds one which was forgiven.
-pub(crate) struct Fault {
-    pub(crate) site: Arc<Site>,
-    /// How many containers are open around the value.
-    pub(crate) depth: usize,
-    pub(crate) evidence: Evidence,
-}
-
-pub(crate) enum Evidence {
-    /// The value's whole text.
-    Text(Range<u64>),
-    /// Its first byte was enough.
-    Start(u64),
-    /// A container that is too large to read again, at its closing bracket.
-    End { offset: u64, config: Arc<Config>, grievances: Grievances, is_explained: bool },
+/// What both readers keep beside the frames.
+struct Notes {
+    fingerprints: Fingerprints,
+    ledger: Ledger,
+    /// Scratch space of the fast reader.
+    sketches: Sketches,
+    unescaped: Vec<u8>,
+    /// An offset in each line that the fast reader has found invalid and passed over, unexplained.
+    rejected_lines: Vec<u64>,
 }
 
 pub(crate) struct Run {
@@ -129,8 +99,9 @@ pub(crate) struct Run {
     /// The offset of the tape's window, and the next mark on it.
     on_tape: Option<(u64, usize)>,
     window: usize,
-    framing: Framing,
-    limits: Limits,
+    mode: Mode,
+    /// Whether it started in the middle of the input, in a container whose beginning it has not seen.
+    is_scout: bool,
 
     /// The offset up to which the input has been read.
     offset: u64,
@@ -139,12 +110,23 @@ pub(crate) struct Run {
     /// The innermost frame, and those around it from the outside in.
     top: Frame,
     outer: Vec<Frame>,
-    annexes: Vec<Annex>,
-    fingerprints: Fingerprints,
-    /// Scratch space of the fast reader.
-    sketches: Sketches,
-    /// By depth, the keys that have left the input.
-    old_keys: Vec<Box<[u8]>>,
+    notes: Notes,
+    old_keys: OldKeys,
+    /// The depth of the outermost container whose text a delegated rule needs.
+    delegated: Option<usize>,
+    /// The start of the container that was forgiven at its opening bracket, while it is open.
+    forgiven: Option<u64>,
+    /// The offset of the last token that has had its [`Stop::Notable`].
+    noted: Option<u64>,
+
+    progress: Progress,
+    /// The depth of the open frame whose values are the documents.
+    documents_depth: Option<usize>,
+    /// The documents that have ended, beyond the length of that frame.
+    earlier_documents: u64,
+    /// If documents are listed: the start of the current one, and those that have ended.
+    document_start: Option<u64>,
+    listed: Vec<Range<u64>>,
 }
 
 impl<'a> Input<'a> {
@@ -156,6 +138,7 @@ impl<'a> Input<'a> {
     }
 
     pub(crate) fn slice(&self, range: Range<u64>) -> &'a [u8] {
+        debug_assert!(range.end <= self.limit());
         &self.padded[(range.start - self.start) as usize..(range.end - self.start) as usize]
     }
 
@@ -165,47 +148,65 @@ impl<'a> Input<'a> {
     }
 }
 
+impl Mode {
+    /// Whether each line is a document.
+    pub(crate) fn has_a_document_a_line(&self) -> bool {
+        self.framing == Framing::Lines && self.each.is_none()
+    }
+
+    /// Whether the whole input is one document.
+    pub(crate) fn has_one_document(&self) -> bool {
+        self.framing == Framing::Single && self.each.is_none()
+    }
+}
+
 impl Run {
-    pub(crate) fn new(matchers: Matchers, limits: Limits) -> Self {
+    pub(crate) fn new(matchers: Matchers) -> Self {
         let table = Table::new(matchers);
+        let (ledger, sketches, unescaped, rejected_lines) = Default::default();
         Self {
-            top: Frame::new(&table, Table::DOCUMENTS, 0),
+            top: Frame::new(&table, RowId::DOCUMENTS, 0),
             table,
             table_budget: TABLE_BUDGET,
             scanner: Scanner::best(),
             tape: Tape::new(),
             on_tape: None,
             window: FIRST_WINDOW,
-            framing: Framing::Document,
-            limits,
+            mode: Mode::default(),
+            is_scout: false,
             offset: 0,
             expect: Expect::Value,
             skipping: None,
             outer: Vec::new(),
-            annexes: Vec::new(),
-            fingerprints: Fingerprints::new(),
-            sketches: Sketches::default(),
-            old_keys: Vec::new(),
+            notes: Notes { fingerprints: Fingerprints::new(), ledger, sketches, unescaped, rejected_lines },
+            old_keys: OldKeys::default(),
+            delegated: None,
+            forgiven: None,
+            noted: None,
+            progress: Progress::default(),
+            documents_depth: Some(0),
+            earlier_documents: 0,
+            document_start: None,
+            listed: Vec::new(),
         }
     }
 
-    pub(crate) fn limits(&self) -> &Limits {
-        &self.limits
+    pub(crate) fn mode(&self) -> &Mode {
+        &self.mode
     }
 
     /// Makes it ready for a new input, keeping its tables.
-    pub(crate) fn reset(&mut self, framing: Framing, limits: Limits) {
-        (self.framing, self.limits) = (framing, limits);
-        self.restart(Table::DOCUMENTS, 0);
-        self.window = MAX_WINDOW;
+    pub(crate) fn reset(&mut self, mode: Mode) {
+        self.mode = mode;
+        self.restart_outside(0);
+        (self.is_scout, self.window) = (false, MAX_WINDOW);
     }
 
     /// Gives back the memory that a deep or unusual input took.
     pub(crate) fn release(&mut self) {
-        const KEPT_FRAMES: usize = 256;
-        self.restart(Table::DOCUMENTS, 0);
-        self.outer.shrink_to(KEPT_FRAMES);
-        self.old_keys.shrink_to(KEPT_FRAMES);
+        self.restart_outside(0);
+        self.outer.shrink_to(256);
+        (self.old_keys, self.notes.ledger) = Default::default();
     }
 
     pub(crate) fn matchers(&self) -> &Matchers {
@@ -221,14 +222,24 @@ impl Run {
         self.offset
     }
 
-    /// How many documents have ended.
-    pub(crate) fn documents(&self) -> u64 {
-        self.frame(0).len
+    /// The depth at which values are documents, unless the run is in none and between none.
+    pub(crate) fn documents_depth(&self) -> Option<usize> {
+        self.documents_depth
     }
 
-    /// The number, from 0, of the document that is being read or has just been.
-    pub(crate) fn current_document(&self) -> u64 {
-        self.documents() - u64::from(self.outer.is_empty() && self.expect == Expect::Separator)
+    /// How many documents have ended. That is also the number, from 0, of the one being read.
+    pub(crate) fn documents(&self) -> u64 {
+        self.earlier_documents + self.documents_depth.map_or(0, |depth| self.frame(depth).len)
+    }
+
+    /// The start of the current document, and the ranges of those that have ended, if they are listed.
+    pub(crate) fn listed_documents(&mut self) -> (Option<u64>, &mut Vec<Range<u64>>) {
+        (self.document_start, &mut self.listed)
+    }
+
+    /// An offset in each invalid line that it has passed over by itself, to be taken.
+    pub(crate) fn rejected_lines(&mut self) -> &mut Vec<u64> {
+        &mut self.notes.rejected_lines
     }
 
     /// Reads `input` from [`Self::offset`] on, as far as it can.
@@ -245,50 +256,72 @@ impl Run {
         if matches!(stop, Stop::Starved) {
             self.on_tape = None;
         }
-        self.kept_too_much().unwrap_or(stop)
+        self.check_delegated_size().err().unwrap_or(stop)
     }
 
-    /// Gives up on the current document, and goes on after the next newline from `offset`.
-    pub(crate) fn abandon_line(&mut self, offset: u64) {
-        let documents = self.current_document() + 1;
-        self.restart(Table::DOCUMENTS, offset);
-        (self.top.len, self.skipping) = (documents, Some(Skipping::Line));
+    /// Starts again at `offset`, outside all containers.
+    fn restart_outside(&mut self, offset: u64) {
+        match self.mode.each {
+            Some(_) => {
+                self.restart(&Config::free(None), offset);
+                self.progress = Progress::START;
+            }
+            None => self.restart(&Config::documents(None), offset),
+        }
     }
 
-    fn restart(&mut self, row: Id, offset: u64) {
+    /// Starts again at `offset`, with one frame in this `config`.
+    fn restart(&mut self, config: &Config, offset: u64) {
+        let row = self.table.row(config);
         self.top = Frame::new(&self.table, row, offset);
         (self.offset, self.expect, self.skipping) = (offset, Expect::Value, None);
         (self.on_tape, self.window) = (None, FIRST_WINDOW);
         self.outer.clear();
-        self.annexes.clear();
-        self.fingerprints.clear();
-        self.old_keys.clear();
+        self.notes.fingerprints.clear();
+        self.notes.ledger.clear();
+        self.notes.rejected_lines.clear();
+        self.old_keys.truncate(0);
+        (self.delegated, self.forgiven, self.noted) = (None, None, None);
+        (self.progress, self.documents_depth) =
+            (Progress::default(), config.layout.holds_documents.then_some(0));
+        (self.earlier_documents, self.document_start) = (0, None);
+        self.listed.clear();
+    }
+
+    /// How many of the outermost frames only the careful reader may work in.
+    fn careful_frames(&self) -> usize {
+        let listing = self.documents_depth.filter(|_| self.mode.lists_documents);
+        listing.map_or_else(|| self.frames_on_the_way(), |depth| depth + 1)
     }
 
     /// Lets the fast reader read a window, and says whether it may go straight on to another.
     fn follow_tape(&mut self, input: &Input<'_>) -> bool {
-        if self.expect == Expect::Colon || self.skipping.is_some() || self.offset >= input.limit() {
+        let is_busy =
+            self.expect == Expect::Colon || self.skipping.is_some() || self.depth() < self.careful_frames();
+        if is_busy || self.offset >= input.limit() {
             return false;
         }
-        let window_at = |offset: u64| input.padded[(offset - input.start) as usize..].first_chunk();
+        // The tape of an earlier call still serves, from its first mark that has not been read since.
         let unread = self.on_tape.filter(|&(start, _)| start >= input.start).and_then(|(start, next)| {
             let is_read = |mark: &usize| start + u64::from(self.tape.marks.positions[*mark]) < self.offset;
             Some((start, (next..self.tape.end).find(|mark| !is_read(mark))?))
         });
         let (start, next) = unread.unwrap_or((self.offset, Tape::FIRST));
-        let Some(window) = window_at(start) else { return false };
+        let Some(window) = input.padded[(start - input.start) as usize..].first_chunk() else { return false };
         if unread.is_none() {
             let len = input.from(start).len().min(self.window);
-            self.scanner.scan(window, len, self.framing, &mut self.tape);
+            self.scanner.scan(window, len, self.mode.framing, &mut self.tape);
             self.window = MAX_WINDOW.min(4 * self.window);
         }
         // Junk that is glued to the word just read has no mark of its own.
         let is_marked = start + u64::from(self.tape.marks.positions[next]) == self.offset;
         if !is_marked && !token::is_space(input.from(self.offset)[0]) {
+            self.on_tape = Some((start, next));
             return false;
         }
         let Pause { next, is_at_end } = self.read_fast(window, start, next as Mark);
         self.offset = start + u64::from(self.tape.marks.positions[usize::from(next)]);
+        debug_assert!(self.offset <= input.limit());
         let goes_on = is_at_end && self.offset > start;
         self.on_tape = (!goes_on).then_some((start, next.into()));
         goes_on
@@ -309,28 +342,21 @@ impl Run {
     pub(crate) fn trade_tables(&mut self, idle: &mut Self) {
         self.change_table(|table| std::mem::swap(table, &mut idle.table));
         std::mem::swap(&mut self.table_budget, &mut idle.table_budget);
-        idle.restart(Table::DOCUMENTS, 0);
+        idle.restart_outside(0);
     }
 
     /// Keeps the frames through a `change` that gives the table's ids other meanings.
     fn change_table(&mut self, change: impl FnOnce(&mut Table)) {
-        let frames = self.outer.iter().chain([&self.top]);
-        let portable: Vec<_> = frames.map(|frame| frame.export(&self.table)).collect();
+        let portable: Vec<_> = self.frames().map(|frame| frame.export(&self.table)).collect();
         change(&mut self.table);
         for (frame, portable) in self.outer.iter_mut().chain([&mut self.top]).zip(portable) {
             *frame = portable.import(&mut self.table);
         }
     }
 
-    /// The offset from which a delegated rule needs the text.
-    fn kept_from(&self) -> Option<u64> {
-        self.annexes.last()?.kept_from
-    }
-
-    fn kept_too_much(&self) -> Option<Stop> {
-        let start =
-            self.kept_from().filter(|start| self.offset - start > self.limits.value_limit() as u64)?;
-        Some(Stop::Refused(start, Refusal::Limit(Limit::ValueBytes(self.limits.value_limit()))))
+    /// The frames, from the one outside all containers inwards.
+    fn frames(&self) -> impl DoubleEndedIterator<Item = &Frame> {
+        self.outer.iter().chain([&self.top])
     }
 
     fn frame(&self, depth: usize) -> &Frame {
@@ -338,13 +364,6 @@ impl Run {
     }
 
     fn container(&self, frame: &Frame) -> Option<Container> {
-        self.table.config(frame.row).layout.container
-    }
-}
-
-impl Frame {
-    #[inline(always)]
-    fn new(table: &Table, row: Id, start: u64) -> Self {
-        Self { row, slot: table.rows[row as usize].slot, marks: 0, len: 0, key: start, start }
+        self.table[frame.row].config.layout.container
     }
 }

@@ -4,6 +4,8 @@
 //! which happens to very few.
 
 use std::borrow::Cow;
+use std::fmt::Write;
+use std::ops::Range;
 
 use roca_json_model::graph::push_segment;
 use roca_json_model::syntax::Container;
@@ -11,75 +13,116 @@ use roca_json_model::token;
 
 use super::{Frame, Input, Run, SMALL};
 
-/// The last JSON Pointer made. It is as long as the nesting is deep, and the next mostly shares it.
+/// How many bytes on each side of a value stay at hand with it, for its key and for a report's excerpt.
+pub(crate) const MARGIN: u64 = 256;
+
+/// A JSON Pointer, and its general form: with `*` for each index, and for each key that the schema does not list.
+#[derive(Default, Clone)]
+pub(crate) struct Pointer {
+    pub(crate) exact: String,
+    pub(crate) general: String,
+}
+
+/// By depth, the unescaped keys that have left the input.
 #[derive(Default)]
-pub(crate) struct Pointers {
-    text: String,
-    /// For each segment, which value of which container it names, and where it ends.
-    segments: Vec<((u64, u64, u64), usize)>,
+pub(super) struct OldKeys {
+    keys: Vec<Box<[u8]>>,
+    bytes: usize,
+}
+
+impl OldKeys {
+    pub(super) fn truncate(&mut self, depth: usize) {
+        self.bytes -= self.keys.drain(depth.min(self.keys.len())..).map(|key| key.len()).sum::<usize>();
+    }
+
+    /// A report cuts its pointers at `limit` bytes, so the keys past that need not be kept.
+    fn push(&mut self, key: &[u8], limit: usize) {
+        let kept = if self.bytes <= limit { key } else { &[] };
+        self.bytes += kept.len();
+        self.keys.push(kept.into());
+    }
+
+    pub(super) fn append(&mut self, later: Self, limit: usize) {
+        later.keys.iter().for_each(|key| self.push(key, limit));
+    }
 }
 
 impl Run {
-    /// The JSON Pointer of the current value inside `depth` containers.
-    pub(crate) fn pointer(&self, input: &Input<'_>, depth: usize, last: &mut Pointers) -> String {
-        let identity = |depth| (self.frame(depth).start, self.frame(depth).key, self.frame(depth).len);
-        last.segments.truncate(depth);
-        while last.segments.last().is_some_and(|&(named, _)| named != identity(last.segments.len())) {
-            last.segments.pop();
-        }
-        last.text.truncate(last.segments.last().map_or(0, |&(_, end)| end));
-        for depth in last.segments.len() + 1..=depth {
-            match self.key_at(input, depth) {
-                Some((_, key)) => push_segment(&mut last.text, &String::from_utf8_lossy(&key)),
-                None => push_segment(&mut last.text, &self.frame(depth).len.to_string()),
+    /// The steps of the way to the current value that lie in the containers at these `depths`.
+    pub(crate) fn pointer(&self, input: &Input<'_>, depths: Range<usize>) -> Pointer {
+        let mut pointer = Pointer::default();
+        for depth in depths {
+            let opened = self.opened(depth);
+            if let Some((_, key)) = self.key_at(input, depth) {
+                let text = String::from_utf8_lossy(&key);
+                let is_listed = opened.layout.lists(&key) || depth < self.frames_on_the_way();
+                push_segment(&mut pointer.exact, &text);
+                push_segment(&mut pointer.general, if is_listed { &text } else { "*" });
+            } else if opened.layout.container.is_some() {
+                pointer.push_index(opened.len);
             }
-            last.segments.push((identity(depth), last.text.len()));
         }
-        last.text.clone()
+        pointer
+    }
+
+    /// The offset of the current key at `depth`, if the container there is an object.
+    pub(crate) fn key_offset(&self, depth: usize) -> Option<u64> {
+        Some(self.frame(depth))
+            .filter(|frame| self.container(frame) == Some(Container::Object))
+            .map(|frame| frame.key)
     }
 
     /// The offset and text of the current key at `depth`, if the container there is an object.
     pub(crate) fn key_at<'a>(&'a self, input: &Input<'a>, depth: usize) -> Option<(u64, Cow<'a, [u8]>)> {
-        let frame = self.frame(depth);
-        let raw = || if frame.key < input.start { &self.old_keys[depth] } else { raw_key(input, frame) };
-        (self.container(frame) == Some(Container::Object)).then(|| (frame.key, token::unescape(raw())))
+        let offset = self.key_offset(depth)?;
+        Some((
+            offset,
+            if offset < input.start {
+                Cow::from(&*self.old_keys.keys[depth])
+            } else {
+                key_of(input, self.frame(depth))
+            },
+        ))
     }
 
     /// Copies the keys that start in `input` before `offset`, since that part of it is going away.
     pub(crate) fn keep_keys(&mut self, input: &Input<'_>, offset: u64) {
-        let gone = self.outer.partition_point(|frame| frame.key < input.start);
-        let gone = gone + usize::from(self.top.key < input.start);
-        self.old_keys.resize(gone, Box::default());
-        let going = self.outer.iter().chain([&self.top]).skip(gone).take_while(|frame| frame.key < offset);
-        self.old_keys.extend(going.map(|frame| raw_key(input, frame).into()));
+        let gone = self.outer.partition_point(|frame| frame.key < input.start)
+            + usize::from(self.top.key < input.start);
+        self.old_keys.truncate(gone);
+        self.old_keys.keys.resize(gone, Box::default());
+        let frames = self.outer.iter().chain([&self.top]);
+        for frame in frames.skip(gone).take_while(|frame| frame.key < offset) {
+            self.old_keys.push(&key_of(input, frame), self.mode.limits.value_limit());
+        }
     }
 
-    /// The opening bracket of the outermost container that may yet turn out to be small.
-    pub(crate) fn small_from(&self) -> Option<u64> {
-        let is_large = |frame: &Frame| self.offset - frame.start > SMALL as u64;
-        let depth = self.outer.partition_point(is_large).max(1);
-        Some(self.frame(depth))
-            .filter(|frame| depth <= self.outer.len() && !is_large(frame))
-            .map(|frame| frame.start)
+    /// How many of the outermost frames have been open for so long that they are not small. The one outside all
+    /// containers is among them, and so is the one in which a scout started.
+    pub(crate) fn large_frames(&self) -> usize {
+        let is_large = |frame: &Frame| self.offset - frame.start >= SMALL;
+        (self.outer.partition_point(is_large) + usize::from(is_large(&self.top))).max(1)
     }
 
-    /// Whether the document is open and may yet turn out to be small.
-    pub(crate) fn is_in_small_document(&self) -> bool {
-        !self.outer.is_empty() && self.small_from() == Some(self.frame(1).start)
-    }
-
-    /// The first offset that the run, or a report that it leads to, can still need.
+    /// The first offset that the run, or a report that it leads to, can still need, short of the [`MARGIN`].
     pub(crate) fn needs_from(&self) -> u64 {
-        let is_far = |frame: &Frame| self.offset - frame.key > SMALL as u64;
-        let key = Some(self.frame(self.outer.partition_point(is_far)))
-            .filter(|frame| !is_far(frame))
-            .map(|frame| frame.key);
-        [key, self.small_from(), self.kept_from()].into_iter().flatten().fold(self.offset, u64::min)
+        let is_far = |frame: &Frame| self.offset - frame.key > SMALL;
+        let key = Some(self.frame(self.outer.partition_point(is_far))).filter(|frame| !is_far(frame));
+        let small = Some(self.large_frames()).filter(|&depth| depth <= self.depth());
+        let starts = [small, self.delegated].into_iter().flatten().map(|depth| self.frame(depth).start);
+        starts.chain(key.map(|frame| frame.key)).fold(self.offset, u64::min)
     }
 }
 
-fn raw_key<'a>(input: &Input<'a>, frame: &Frame) -> &'a [u8] {
+impl Pointer {
+    pub(crate) fn push_index(&mut self, index: u64) {
+        write!(self.exact, "/{index}").expect("a String takes every write");
+        self.general.push_str("/*");
+    }
+}
+
+fn key_of<'a>(input: &Input<'a>, frame: &Frame) -> Cow<'a, [u8]> {
     let rest = input.from(frame.key);
     let end = (rest.first() == Some(&b'"')).then(|| token::string_end(rest, 1).ok()).flatten();
-    end.map_or(&[], |end| &rest[1..end - 1])
+    token::unescape(end.map_or(&[], |end| &rest[1..end - 1]))
 }

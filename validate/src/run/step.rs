@@ -1,17 +1,17 @@
 //! The careful reader: any one token, from the reference tokeniser.
 
 use roca_json_model::matchers::{Scalar, Undecided};
+use roca_json_model::product::Facts;
 use roca_json_model::syntax::{Cause, Container, Expect, Part};
 use roca_json_model::token::{self, End, Halt, Token};
 
-use super::{Annex, Evidence, Fault, Frame, Input, Refusal, Run, SMALL, Skipping, Stop};
+use super::{Frame, HEAD, Input, Refusal, Run, SMALL, Skipping, Spot, Stop};
 use crate::Limit;
-use crate::product::Facts;
-use crate::scan::Framing;
-use crate::table::{Id, Kind, STAY, mark};
+use crate::scan::{Framing, RECORD_SEPARATOR};
+use crate::table::{Next, RowId, ValueKind, key_note};
 
-/// A token, or the first bytes of a string too long to wait for.
-enum Read<'a> {
+/// A token and its length, or the first bytes of a string too long to wait for.
+pub(super) enum Read<'a> {
     Whole(Token<'a>, usize),
     LongString,
 }
@@ -21,10 +21,17 @@ impl Run {
         if let Some(skipping) = self.skipping {
             return self.skip(input, skipping);
         }
-        let is_blank =
-            |byte: u8| token::is_space(byte) && (byte != b'\n' || self.framing == Framing::Document);
+        let (inside, framing) = (self.container(&self.top), self.mode.framing);
+        let is_between_values = inside.is_none() && framing == Framing::Sequence;
+        let is_blank = |byte: u8| match byte {
+            b'\n' => framing != Framing::Lines,
+            RECORD_SEPARATOR => is_between_values,
+            _ => token::is_space(byte),
+        };
         self.offset += input.from(self.offset).iter().take_while(|&&byte| is_blank(byte)).count() as u64;
-        let inside = self.container(&self.top);
+        if is_between_values {
+            self.expect = Expect::Value;
+        }
         match (input.from(self.offset).first(), inside) {
             (None, _) => return Err(self.at_end(input)),
             (Some(b'\n'), Some(_)) => return Err(Stop::Syntax(self.offset, Cause::UnfinishedLine)),
@@ -32,41 +39,41 @@ impl Run {
                 (self.offset, self.expect) = (self.offset + 1, Expect::Value);
                 return Ok(());
             }
-            _ => {}
+            (Some(_), _) => {}
+        }
+        let is_value_due = matches!(self.expect, Expect::Value | Expect::FirstItem);
+        if self.mode.lists_documents && is_value_due && self.documents_depth == Some(self.depth()) {
+            self.document_start = Some(self.offset);
         }
 
         let Read::Whole(token, length) = self.read_token(input)? else {
-            let row = self.judge(Scalar::String(&[]), Evidence::Start(self.offset))?;
-            self.start_long_string(row);
+            let next = self.judge_scalar(Scalar::String(&[]), Spot::LongString)?;
+            self.start_long_string(next);
             return Ok(());
         };
         let end = self.offset + length as u64;
-        let part = self.expect.part(&token, inside).map_err(|cause| match (cause, self.framing) {
+        let part = self.expect.part(&token, inside).map_err(|cause| match (cause, framing) {
             (Cause::SecondValue, Framing::Lines) => Stop::Syntax(self.offset, Cause::CrowdedLine),
             (cause, _) => Stop::Syntax(self.offset, cause),
         })?;
         match part {
             Part::Punctuation(expect) => {
                 if inside == Some(Container::Array) {
-                    self.top.slot = self.table.rows[self.top.row as usize].slot;
+                    self.top.slot = self.table[self.top.row].slot;
                 }
                 self.expect = expect;
             }
             Part::Key => self.key(&token::unescape(input.slice(self.offset + 1..end - 1)))?,
             Part::Scalar => Scalar::with(token, |scalar| {
-                self.judge(scalar, Evidence::Text(self.offset..end)).map(|row| self.end_scalar(scalar, row))
+                self.judge_scalar(scalar, Spot::Scalar { end }).map(|next| self.end_scalar(scalar, next, end))
             })?,
-            Part::Open(_) if self.outer.len() >= self.limits.depth => {
-                return Err(self.past(Limit::Depth(self.limits.depth)));
-            }
             Part::Open(container) => {
-                let row = self.table.open(self.top.slot, container);
-                let row = row.ok_or_else(|| self.fault(self.outer.len(), Evidence::Start(self.offset)))?;
+                let row = self.judge_open(input, container)?;
                 self.open(container, row);
             }
             Part::Close => {
-                let row = self.judge_close(input)?;
-                self.close(row);
+                let next = self.judge_close(input)?;
+                self.close(next);
             }
         }
         self.check_fingerprints()?;
@@ -74,39 +81,10 @@ impl Run {
         Ok(())
     }
 
-    /// Goes on past the token of a [`Stop::Fault`] as if its value were in order.
-    pub(crate) fn forgive(&mut self, input: &Input<'_>) -> Result<(), Stop> {
-        let read = self.read_token(input)?;
-        match read {
-            Read::Whole(Token::Open(container), _) => {
-                let row = self.table.free_row(Some(container));
-                self.open(container, row);
-            }
-            Read::Whole(Token::Close(_), _) => {
-                let row = self.table.after_forgiven(self.frame(self.outer.len().saturating_sub(1)).slot);
-                self.close(row);
-            }
-            Read::Whole(token, _) => {
-                let row = self.table.after_forgiven(self.top.slot);
-                Scalar::with(token, |scalar| self.end_scalar(scalar, row));
-            }
-            Read::LongString => {
-                let row = self.table.after_forgiven(self.top.slot);
-                self.start_long_string(row);
-            }
-        }
-        self.top.marks |= mark::FORGIVEN;
-        self.check_fingerprints()?;
-        if let Read::Whole(_, length) = read {
-            self.offset += length as u64;
-        }
-        Ok(())
-    }
-
     /// Whether a string counts as long depends on it alone, and never on how much input is at hand.
-    fn read_token<'a>(&mut self, input: &Input<'a>) -> Result<Read<'a>, Stop> {
-        let rest = input.from(self.offset);
-        for most in [SMALL, self.limits.value_limit()] {
+    pub(super) fn read_token<'a>(&mut self, input: &Input<'a>) -> Result<Read<'a>, Stop> {
+        let (rest, limit) = (input.from(self.offset), self.mode.limits.value_limit());
+        for most in [SMALL as usize, limit] {
             let end = if rest.len() > most { End::Open } else { input.end };
             match token::token(&rest[..rest.len().min(most)], end) {
                 Ok((token, length)) => return Ok(Read::Whole(token, length)),
@@ -119,54 +97,26 @@ impl Run {
             let is_value = matches!(self.expect, Expect::Value | Expect::FirstItem);
             if rest[0] == b'"'
                 && is_value
-                && !self.fingerprints.is_active()
-                && !self.table.tests_strings(self.top.slot)
+                && !self.notes.fingerprints.is_active()
+                && !self.table.tests_strings(self.top.slot).map_err(|why| self.undecided(why))?
             {
                 return Ok(Read::LongString);
             }
         }
-        Err(self.past(Limit::ValueBytes(self.limits.value_limit())))
-    }
-
-    fn start_long_string(&mut self, row: Id) {
-        // The value counts once the string has ended.
-        self.top.row = if row == STAY { self.top.row } else { row };
-        (self.offset, self.skipping) = (self.offset + 1, Some(Skipping::String));
-    }
-
-    fn skip(&mut self, input: &Input<'_>, skipping: Skipping) -> Result<(), Stop> {
-        let rest = input.from(self.offset);
-        let (length, stop) = match skipping {
-            Skipping::Line => {
-                memchr::memchr(b'\n', rest).map_or((rest.len(), Some(Stop::Starved)), |at| (at, None))
-            }
-            Skipping::String => match token::string_end(rest, 0) {
-                Ok(length) => {
-                    self.end_value(STAY);
-                    (length, None)
-                }
-                Err(Halt::Incomplete { checked }) => (checked, Some(Self::cut_short(input))),
-                Err(Halt::Invalid(error)) => {
-                    (error.offset, Some(Stop::Syntax(self.offset + error.offset as u64, error.cause)))
-                }
-            },
-        };
-        (self.offset, self.on_tape) = (self.offset + length as u64, None);
-        self.skipping = stop.as_ref().map(|_| skipping);
-        stop.map_or(Ok(()), Err)
+        Err(self.past(Limit::ValueBytes(limit)))
     }
 
     fn at_end(&self, input: &Input<'_>) -> Stop {
         if self.container(&self.top).is_some() {
             Self::cut_short(input)
-        } else if input.end == End::Final && self.framing == Framing::Document && self.top.len == 0 {
+        } else if input.end == End::Final && self.mode.framing == Framing::Single && self.top.len == 0 {
             Stop::Syntax(self.offset, Cause::Empty)
         } else {
             Stop::Starved
         }
     }
 
-    fn cut_short(input: &Input<'_>) -> Stop {
+    pub(super) fn cut_short(input: &Input<'_>) -> Stop {
         match input.end {
             End::Open => Stop::Starved,
             End::Final => Stop::Syntax(input.limit(), Cause::Truncated),
@@ -174,136 +124,159 @@ impl Run {
     }
 
     fn key(&mut self, key: &[u8]) -> Result<(), Stop> {
-        let (config, mut row) = (self.table.config(self.top.row).clone(), self.top.row);
-        let counted = config.counts_keys().then(|| self.fingerprints.of_text(key));
-        if let Some(fingerprint) = counted {
-            let keys = &self.annex().keys;
-            let count = keys.len() + usize::from(!keys.contains(&fingerprint));
-            if count > self.limits.fingerprints {
-                return Err(self.past(Limit::Fingerprints(self.limits.fingerprints)));
-            }
-            row = self.table.row(&config.with_keys(count as u64));
+        let slot = self.table.slot_for_key(self.top.row, key).map_err(|why| self.undecided(why))?;
+        let (layout, hasher) = (&self.table[self.top.row].config.layout, self.notes.fingerprints.hasher);
+        self.top.keys_seen |= self.notes.ledger.note_key(layout, key_note(layout, key), || hasher.bytes(key));
+        if self.notes.fingerprints.is_active() {
+            self.notes.fingerprints.key(hasher.bytes(key));
         }
-        let slot = self.table.slot_for_key(row, key).map_err(|why| self.undecided(why))?;
-
-        if let Some(fingerprint) = counted {
-            self.annex().keys.insert(fingerprint);
-        }
-        match config.layout.watched(key) {
-            Some(number) if number >= mark::KEYS => self.annex().watched.extend([number]),
-            number => self.top.marks |= number.map_or(0, mark::of_key),
-        }
-        if self.fingerprints.is_active() {
-            self.fingerprints.key(key);
-        }
-        (self.top.row, self.top.slot, self.top.key, self.expect) = (row, slot, self.offset, Expect::Colon);
+        (self.top.slot, self.top.key, self.expect) = (slot, self.offset, Expect::Colon);
         Ok(())
     }
 
-    fn judge(&mut self, scalar: Scalar<'_>, evidence: Evidence) -> Result<Id, Stop> {
-        let row = self.table.after_scalar(self.top.slot, scalar).map_err(|why| self.undecided(why))?;
-        row.ok_or_else(|| self.fault(self.outer.len(), evidence))
+    /// What `scalar` leads to.
+    fn judge_scalar(&mut self, scalar: Scalar<'_>, spot: Spot) -> Result<Next, Stop> {
+        self.require_arrival(self.depth())?;
+        let next = self.table.after_scalar(self.top.slot, scalar).map_err(|why| self.undecided(why))?;
+        self.admit(self.depth(), next, spot)
     }
 
-    /// The enclosing row once the innermost container has closed.
-    fn judge_close(&mut self, input: &Input<'_>) -> Result<Id, Stop> {
-        let (top, depth) = (self.top, self.outer.len().checked_sub(1).ok_or(Stop::Left)?);
-        if let Some(stop) = self.kept_too_much() {
-            return Err(stop);
+    /// The row inside the `container` that opens here.
+    fn judge_open(&mut self, input: &Input<'_>, container: Container) -> Result<RowId, Stop> {
+        if self.depth() >= self.mode.limits.depth {
+            return Err(self.past(Limit::Depth(self.mode.limits.depth)));
         }
-        let annex = self.annexes.last().filter(|annex| annex.depth == depth + 1);
-        let facts = Facts {
-            has_key: &|number| match mark::of_key(number) {
-                mark::ANNEX => annex.is_some_and(|annex| annex.watched.contains(&number)),
-                mark => top.marks & mark != 0,
-            },
-            len: top.len,
-            repeat: self.fingerprints.repeat(),
-            text: if self.table.config(top.row).layout.is_delegated {
-                input.slice(top.start..self.offset + 1)
-            } else {
-                &[]
-            },
-        };
-        let marks = top.marks | facts.repeat.map_or(0, |_| mark::REPEAT);
-        let is_explained = marks & mark::FORGIVEN != 0;
-        let grievances = match self.table.close(top.row, marks, &facts).map_err(|why| self.undecided(why))? {
-            Ok(outcome) if !is_explained => {
-                let row = self.table.after_container(self.outer[depth].slot, outcome);
-                match row.map_err(|why| self.undecided(why))? {
-                    Some(row) => return Ok(row),
-                    None => Vec::new(),
-                }
-            }
-            Ok(_) => Vec::new(),
-            Err(grievances) => grievances,
-        };
-        let evidence = if self.offset - top.start <= SMALL as u64 {
-            Evidence::Text(top.start..self.offset + 1)
-        } else {
-            Evidence::End {
-                offset: self.offset,
-                config: self.table.config(top.row).clone(),
-                grievances,
-                is_explained,
-            }
-        };
-        Err(self.fault(depth, evidence))
+        if let Some(row) = self.follow_pointer(input, container) {
+            return Ok(row);
+        }
+        let row = self.table.open(self.top.slot, container).map_err(|why| self.undecided(why))?;
+        row.ok_or(Stop::Rejected(Spot::Open))
     }
 
-    fn open(&mut self, container: Container, row: Id) {
+    /// What the innermost container leads to in the one around it, once it has closed.
+    fn judge_close(&mut self, input: &Input<'_>) -> Result<Next, Stop> {
+        let (top, depth) = (self.top, self.depth().checked_sub(1).ok_or(Stop::Left)?);
+        self.check_delegated_size()?;
+        self.require_arrival(depth)?;
+        let slot = self.outer[depth].slot;
+        if self.forgiven == Some(top.start) {
+            return Ok(self.table.after_forgiven(slot));
+        }
+        let layout = &self.table[top.row].config.layout;
+        let facts = Facts {
+            has_repeat: layout.is_unique && self.notes.fingerprints.repeat().is_some(),
+            text: if layout.is_delegated { input.slice(top.start..self.offset + 1) } else { &[] },
+            ..self.notes.ledger.facts(layout, &top.keys_seen, top.len)
+        };
+        let next =
+            self.table.close(top.row, &facts).and_then(|outcome| self.table.after_container(slot, outcome));
+        self.admit(depth, next.map_err(|why| self.undecided(why))?, Spot::Close)
+    }
+
+    /// Lets a value lead to `next` in the frame at `depth`, unless the run's owner has to hear of it first.
+    fn admit(&mut self, depth: usize, next: Next, spot: Spot) -> Result<Next, Stop> {
+        if next == Next::REJECT {
+            return Err(Stop::Rejected(spot));
+        }
+        let (frame, end) = (self.frame(depth), self.end_of(spot));
+        let is_late = end - frame.start > HEAD || (self.is_scout && depth == 0);
+        if self.mode.explains && is_late && self.noted != Some(self.offset) {
+            let breaks = !self.table[next.or(frame.row)].config.has_states_of(&self.table[frame.row].config);
+            if breaks || self.table[frame.slot].is_listed {
+                return Err(Stop::Notable { spot, breaks });
+            }
+        }
+        Ok(next)
+    }
+
+    /// The offset past the value at `spot`, or an offset inside it where its end has not been seen.
+    pub(crate) fn end_of(&self, spot: Spot) -> u64 {
+        match spot {
+            Spot::Scalar { end } => end,
+            Spot::LongString => self.offset + SMALL,
+            Spot::Open | Spot::Close => self.offset + 1,
+        }
+    }
+
+    pub(super) fn open(&mut self, container: Container, row: RowId) {
         self.outer.push(std::mem::replace(&mut self.top, Frame::new(&self.table, row, self.offset)));
-        let layout = &self.table.config(row).layout;
-        if layout.is_unique || self.fingerprints.is_active() {
-            self.fingerprints.open(container, layout.is_unique);
+        let layout = &self.table[row].config.layout;
+        self.notes.ledger.open(layout);
+        if layout.is_unique || self.notes.fingerprints.is_active() {
+            self.notes.fingerprints.open(container, layout.is_unique);
         }
         if layout.is_delegated {
-            let start = self.offset;
-            self.annex().kept_from.get_or_insert(start);
+            self.delegated.get_or_insert(self.outer.len());
         }
         self.expect = Expect::first_in(container);
     }
 
-    fn close(&mut self, row: Id) {
-        self.annexes.pop_if(|annex| annex.depth == self.outer.len());
-        self.fingerprints.close();
+    pub(super) fn close(&mut self, next: Next) {
+        self.notes.fingerprints.close();
+        self.pop_frame();
+        self.end_value(next, self.offset + 1);
+    }
+
+    /// Drops the innermost frame with all that belongs to it, but for its fingerprint.
+    pub(super) fn pop_frame(&mut self) {
+        self.leave_pointer();
+        self.notes.ledger.close(&self.table[self.top.row].config.layout);
+        self.delegated.take_if(|depth| *depth == self.outer.len());
         self.top = self.outer.pop().unwrap_or(self.top);
-        self.end_value(row);
     }
 
-    fn end_scalar(&mut self, scalar: Scalar<'_>, row: Id) {
-        if self.fingerprints.is_active() {
-            self.fingerprints.scalar(scalar, Kind::of(scalar));
+    pub(super) fn end_scalar(&mut self, scalar: Scalar<'_>, next: Next, end: u64) {
+        if self.notes.fingerprints.is_active() {
+            self.notes.fingerprints.scalar(scalar, ValueKind::of(scalar));
         }
-        self.end_value(row);
+        self.end_value(next, end);
     }
 
-    fn end_value(&mut self, row: Id) {
-        if row != STAY {
-            self.top.row = row;
-        }
+    /// Counts a value of the innermost container, which leads to `next` and ends at the offset `end`.
+    pub(super) fn end_value(&mut self, next: Next, end: u64) {
+        self.change_row(next);
         self.top.len += 1;
         self.expect = Expect::Separator;
-    }
-
-    /// The innermost frame's annex, made if it has none.
-    pub(super) fn annex(&mut self) -> &mut Annex {
-        let depth = self.outer.len();
-        if self.annexes.last().is_none_or(|annex| annex.depth != depth) {
-            self.annexes.push(Annex { depth, kept_from: self.kept_from(), ..Annex::default() });
+        if self.documents_depth == Some(self.depth()) {
+            self.listed.extend(self.document_start.take().map(|start| start..end));
         }
-        self.top.marks |= mark::ANNEX;
-        let last = self.annexes.len() - 1;
-        &mut self.annexes[last]
     }
 
-    fn check_fingerprints(&self) -> Result<(), Stop> {
-        let limit = self.limits.fingerprints;
-        if self.fingerprints.count() > limit { Err(self.past(Limit::Fingerprints(limit))) } else { Ok(()) }
+    fn change_row(&mut self, next: Next) {
+        if next != Next::STAY {
+            self.top.row = next.or(self.top.row);
+            self.notes.ledger.count_hits(&self.table[self.top.row].config);
+        }
     }
 
-    fn fault(&self, depth: usize, evidence: Evidence) -> Stop {
-        Stop::Fault(Fault { site: self.table.site(self.frame(depth).slot).clone(), depth, evidence })
+    /// The string counts as a value only once it has ended.
+    pub(super) fn start_long_string(&mut self, next: Next) {
+        self.change_row(next);
+        (self.offset, self.skipping) = (self.offset + 1, Some(Skipping::String));
+    }
+
+    /// Refuses to keep more fingerprints than the limit allows, once those that are not needed have gone.
+    pub(super) fn check_fingerprints(&mut self) -> Result<(), Stop> {
+        let (notes, limit) = (&mut self.notes, self.mode.limits.fingerprint_limit());
+        if notes.fingerprints.count() > limit {
+            notes.fingerprints.compact();
+        }
+        if notes.ledger.held() > limit {
+            notes.ledger.compact();
+        }
+        let is_past = notes.fingerprints.count().max(notes.ledger.held()) > limit;
+        if is_past { Err(self.past(Limit::Fingerprints(limit))) } else { Ok(()) }
+    }
+
+    /// Refuses to keep more of a delegated container's text than the limit allows.
+    pub(super) fn check_delegated_size(&self) -> Result<(), Stop> {
+        let limit = self.mode.limits.value_limit();
+        match self.delegated.map(|depth| self.frame(depth).start) {
+            Some(start) if self.offset - start > limit as u64 => {
+                Err(Stop::Refused(start, Refusal::Limit(Limit::ValueBytes(limit))))
+            }
+            _ => Ok(()),
+        }
     }
 
     fn past(&self, limit: Limit) -> Stop {
@@ -312,7 +285,7 @@ impl Run {
 
     fn undecided(&self, why: Undecided) -> Stop {
         match why {
-            Undecided::Backtracking => self.past(Limit::Backtracks(self.limits.backtracks)),
+            Undecided::Backtracking => self.past(Limit::Backtracks(self.mode.limits.backtracks)),
             Undecided::Other(reason) => Stop::Refused(self.offset, Refusal::Undecided(reason)),
         }
     }

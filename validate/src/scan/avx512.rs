@@ -53,7 +53,7 @@ pub(super) fn is_available() -> bool {
 #[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,gfni,avx2,bmi1,bmi2,popcnt")]
 pub(super) fn scan(window: &Window, len: usize, framing: Framing, tape: &mut Tape) -> bool {
     let low = match framing {
-        Framing::Document => table!(|at| class(at, SPACE)),
+        Framing::Single | Framing::Sequence => table!(|at| class(at, SPACE)),
         Framing::Lines => table!(|at| class(at, PUNCTUATION)),
     };
     let classes = [low, table!(|at| class(64 + at, 0))];

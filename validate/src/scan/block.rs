@@ -94,6 +94,7 @@ pub(super) fn scan<const BLOCKS: usize, S: Steps<BLOCKS>>(
             steps.emit((block, index as u16 * 64), marked, bytes, positions);
         }
         count += marked.count_ones() as u16;
+        debug_assert!(usize::from(count) <= Tape::FIRST + 64 * (index + 1));
     }
     // The last block reaches past the window.
     tape.end = usize::from(count);

@@ -86,7 +86,7 @@ mod tests {
     }
 
     #[test]
-    fn every_byte_is_told_in_every_place() {
+    fn every_byte_is_told_at_every_position() {
         Scanner::available().for_each(|scanner| scanner.perform(Check));
     }
 }

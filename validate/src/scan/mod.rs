@@ -1,4 +1,5 @@
-//! The vector pass: from a window of bytes to a tape of the places where tokens start.
+//! The vector pass: from a window of bytes to a *tape*, the list of the bytes that matter to the grammar.
+//! Each entry of the tape is a *mark*: the byte, and its position in the window.
 //!
 //! A window always begins between two tokens, so nothing carries over from the one before. The pass
 //! reports no errors. It only puts on the tape every byte that the run has to look at: brackets and
@@ -40,7 +41,7 @@ const END: u8 = 0;
 /// The marked bytes of one window.
 pub(crate) struct Tape {
     pub(crate) marks: Box<Marks>,
-    /// The number past that of the last mark.
+    /// The index past that of the last mark.
     pub(crate) end: usize,
 }
 
@@ -54,12 +55,20 @@ pub(crate) struct Marks {
     masks: [u64; MAX_WINDOW / 64],
 }
 
-/// Whether a newline between tokens is marked, as JSON Lines needs, or is white space.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+/// What parts the outermost values of an input. The scanner marks a newline between tokens only for `Lines`.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) enum Framing {
-    Document,
+    /// There is just one.
+    #[default]
+    Single,
+    /// A newline, as in JSON Lines.
     Lines,
+    /// Nothing, white space or a [`RECORD_SEPARATOR`].
+    Sequence,
 }
+
+/// What RFC 7464 puts before each value of a sequence.
+pub(crate) const RECORD_SEPARATOR: u8 = 0x1E;
 
 /// One way to make the pass. They all give the same tape.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -77,13 +86,22 @@ enum InstructionSet {
 }
 
 impl Tape {
-    /// The number of the first mark, so that a reader can always stand just before one.
+    /// The index of the first mark, so that a reader can always stand just before one.
     pub(crate) const FIRST: usize = 1;
 
     pub(crate) fn new() -> Self {
         // Zeroed by the allocator, so that pages which are never used cost nothing.
         // SAFETY: it holds only integers, for which zero is valid.
         Self { marks: unsafe { Box::new_zeroed().assume_init() }, end: Self::FIRST }
+    }
+
+    /// What the readers rely on: the marks are bytes of `text` in rising order, and the tape stops within it.
+    fn is_true_to(&self, text: &[u8]) -> bool {
+        let Marks { bytes, positions, .. } = &*self.marks;
+        let is_in_order = |mark: usize| positions[mark] < positions[mark + 1];
+        let is_true = |mark: usize| text.get(usize::from(positions[mark])) == Some(&bytes[mark]);
+        (Self::FIRST..self.end).all(|mark| is_in_order(mark) && is_true(mark))
+            && usize::from(positions[self.end]) <= text.len()
     }
 }
 
@@ -154,6 +172,7 @@ impl Scanner {
             tape.end = Tape::FIRST.max(valid);
         }
         tape.marks.bytes[tape.end..][..8].fill(END);
+        debug_assert!(tape.is_true_to(text));
     }
 }
 
@@ -165,7 +184,7 @@ pub(crate) fn ends_word(byte: u8) -> bool {
 }
 
 /// For each byte, whether it is one of `bytes`.
-pub(crate) const fn byte_set(mut bytes: &[u8]) -> [bool; 256] {
+const fn byte_set(mut bytes: &[u8]) -> [bool; 256] {
     let mut set = [false; 256];
     while let [byte, rest @ ..] = bytes {
         (set[*byte as usize], bytes) = (true, rest);

@@ -64,7 +64,7 @@ fn tokens() -> impl Strategy<Value = Vec<u8>> {
 }
 
 fn framings() -> impl Strategy<Value = Framing> {
-    prop::sample::select(vec![Framing::Document, Framing::Lines])
+    prop::sample::select(vec![Framing::Single, Framing::Lines])
 }
 
 proptest! {

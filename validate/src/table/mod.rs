@@ -1,268 +1,208 @@
 //! Remembers what `product` has worked out, as tables that the run steps through.
 //!
 //! A configuration becomes a [`Row`], and a site a [`Slot`]. However many automata run side by side,
-//! a token that has been met before in its class costs one look. The tables hold only what the input
-//! has asked for, so a union of n open objects never costs its 2ⁿ states; past a budget they are
-//! thrown away and filled again.
+//! a token whose class has been met before costs one look. The tables hold only what the input has asked
+//! for, as a regular expression engine's lazy DFA does, so a union of n open objects never costs its 2ⁿ
+//! states. Past a budget they are thrown away and filled again.
+//!
+//! Methods named `known_…` only look, and are for the fast reader. Those in `fill` always answer.
 
-mod classifier;
-mod dictionary;
+mod choice;
+mod classify;
+mod closing;
 mod fill;
+mod id;
+mod kind;
 mod shortcuts;
 mod text;
 
 use std::cell::Cell;
+use std::ops::Index;
 use std::sync::Arc;
 
 use roca_json_model::graph::NodeId;
-use roca_json_model::matchers::{Matchers, Scalar};
-use roca_json_model::syntax::Container;
+use roca_json_model::matchers::Matchers;
+use roca_json_model::product::{Config, Layout, Layouts, Outcome, Pick, Site};
 use rustc_hash::FxHashMap;
 
-use crate::product::{Config, Layout, Layouts, Outcome, Site};
-use classifier::Classifier;
-pub(crate) use classifier::small_integer;
+use choice::BySize;
+pub(crate) use choice::Choice;
+pub(crate) use classify::Strings;
+use classify::{Class, Numbers};
+use closing::{Conditions, LastClose};
+pub(crate) use id::{Answer, Next, OutcomeId, RowId, SlotId};
+pub(crate) use kind::{ValueKind, small_integer};
 use shortcuts::Shortcuts;
 pub(crate) use shortcuts::Tag;
 pub(crate) use text::{Text, first_bytes};
 
-/// A position in [`Table::rows`], [`Table::slots`] or the outcomes, or one of the values below.
-pub(crate) type Id = u32;
-/// As the row after a value: the row before it. Row 0 is the documents', which no other leads to.
-pub(crate) const STAY: Id = 0;
-/// Not known yet, or not to be had from a table.
-pub(crate) const ASK: Id = Id::MAX;
-/// Added to an id to keep the fast reader from it: a slot whose key asks more of the frame than its mark,
-/// or the row inside a delegated container.
-const CAREFUL: Id = 1 << 31;
-
-/// The bits of a frame's set.
-pub(crate) mod mark {
-    /// How many watched keys have a bit.
-    pub(crate) const KEYS: usize = 61;
-    /// Two items are equal.
-    pub(crate) const REPEAT: u64 = 1 << 61;
-    /// A violation inside has been let pass, so that the run could go on.
-    pub(crate) const FORGIVEN: u64 = 1 << 62;
-    /// The frame has more to it than fits here.
-    pub(crate) const ANNEX: u64 = 1 << 63;
-
-    /// The mark of the watched key with this number.
-    pub(crate) fn of_key(number: usize) -> u64 {
-        if number < KEYS { 1 << number } else { ANNEX }
-    }
-}
-
-/// What the first token of a value says about it.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Kind {
-    String,
-    /// At most 18 digits, with no fraction or exponent.
-    Integer,
-    /// Any other number.
-    Number,
-    False,
-    Null,
-    True,
-    Array,
-    Object,
-}
-
-impl Kind {
-    pub(crate) const MAX_INTEGER_DIGITS: usize = 18;
-
-    pub(crate) fn of(scalar: Scalar<'_>) -> Self {
-        match scalar {
-            Scalar::Null => Self::Null,
-            Scalar::Bool(false) => Self::False,
-            Scalar::Bool(true) => Self::True,
-            Scalar::String(_) => Self::String,
-            Scalar::Number(text) => {
-                let digits = text.strip_prefix(b"-").unwrap_or(text);
-                let is_small =
-                    digits.len() <= Self::MAX_INTEGER_DIGITS && digits.iter().all(u8::is_ascii_digit);
-                if is_small { Self::Integer } else { Self::Number }
-            }
-        }
-    }
-
-    pub(crate) const fn opening(container: Container) -> Self {
-        match container {
-            Container::Object => Self::Object,
-            Container::Array => Self::Array,
-        }
-    }
-}
-
-/// A configuration between two values. What the fast reader needs of it fills one cache line.
+/// A configuration between two values. What the fast reader mostly needs of it fills one cache line.
 #[repr(C, align(64))]
 pub(crate) struct Row {
     /// The byte that closes the container; zero outside all of them.
     pub(crate) closer: u8,
     /// The byte that stands between two of its values.
     pub(crate) separator: u8,
-    pub(crate) is_unique: bool,
     /// Whether nothing is asked of the container.
     pub(crate) is_free: bool,
-    pub(crate) id: Id,
+    pub(crate) is_unique: bool,
+    /// Whether the container has more to keep count of than fits its frame.
+    pub(crate) has_ledger: bool,
+    /// Whether the value that leads to this row adds to a tally.
+    pub(crate) has_hits: bool,
+    /// `is_free` or `has_ledger`, so that an ordinary opening bracket costs one test.
+    pub(crate) opens_unusually: bool,
+    /// `is_unique` or `has_ledger`, likewise.
+    pub(crate) closes_unusually: bool,
+    pub(crate) id: RowId,
     /// The slot of the next value, unless its key decides that.
-    pub(crate) slot: Id,
+    pub(crate) slot: SlotId,
     pub(crate) tag: Tag,
-    /// The marks that the closing bracket depends on.
-    marks: u64,
-    last_close: Cell<Closing>,
+    last_close: Cell<LastClose>,
     /// From a key to its slot.
-    pub(crate) keys: Choice,
+    pub(crate) keys: Choice<Strings, SlotId>,
     pub(crate) config: Arc<Config>,
-}
-
-/// The outcome of a closing bracket for these marks and the lengths `least..=least + more`.
-#[derive(Clone, Copy)]
-struct Closing {
-    marks: u64,
-    least: u64,
-    more: u64,
-    outcome: Id,
+    /// Worked out when the container first closes in this row.
+    conditions: Option<Box<Conditions>>,
 }
 
 /// A site: where a value stands. Here too the first cache line is the fast reader's.
 #[repr(C, align(64))]
 pub(crate) struct Slot {
-    /// By [`Kind`]: the row after a scalar, or the row inside a container.
-    pub(crate) next: [Id; 8],
-    /// The outcome of the last container here, and the row after it.
-    last_return: Cell<(Id, Id)>,
+    /// What a value of each [`ValueKind`] leads to. It stays unknown where the content matters.
+    next: [Next; 8],
+    /// The outcome of the last container here, and what it led to.
+    last_return: Cell<(OutcomeId, Next)>,
     pub(crate) tag: Tag,
+    /// Strings without escapes whose size settles their class.
     pub(crate) plain_strings: BySize,
-    pub(crate) id: Id,
-    /// For the kinds whose content can matter, from a scalar to the row after it.
-    pub(crate) tested: [Option<Box<Choice>>; 3],
-    pub(crate) plain_naturals: BySize,
-    row: Id,
+    pub(crate) id: SlotId,
+    pub(crate) strings: Option<Box<Choice<Strings, Next>>>,
+    /// For [`ValueKind::Integer`], and for the other numbers.
+    numbers: [Option<Box<Choice<Numbers, Next>>>; 2],
+    /// The same as `plain_strings` for integers without a sign, and for strings with escapes.
+    pub(crate) naturals: BySize,
+    pub(crate) escaped_strings: BySize,
+    /// Whether some `properties` lists the key.
+    pub(crate) is_listed: bool,
+    row: RowId,
+    /// What a value leads to that is forgiven.
+    forgiven: Next,
     pub(crate) site: Arc<Site>,
-}
-
-/// Sizes in bytes at which all strings, or all integers without a sign, have the same row after them.
-#[derive(Default)]
-pub(crate) struct BySize {
-    least: u32,
-    count: u32,
-    after: Id,
-}
-
-/// An answer for each class of a classifier.
-pub(crate) struct Choice {
-    pub(crate) classifier: Arc<Classifier>,
-    /// The answer to every string that is no name, if they all have one.
-    others: Id,
-    first: Box<[Id]>,
-    /// Boxed, so that a row fits two cache lines.
-    rest: Option<Box<FxHashMap<u64, Id>>>,
 }
 
 pub(crate) struct Table {
     pub(crate) matchers: Matchers,
-    pub(crate) rows: Vec<Row>,
-    pub(crate) slots: Vec<Slot>,
-    shortcuts: Shortcuts,
+    rows: Vec<Row>,
+    slots: Vec<Slot>,
     outcomes: Vec<Outcome>,
-    /// By row, marks and least length.
-    closings: FxHashMap<(Id, u64, u64), Closing>,
-    /// By slot and outcome.
-    returns: FxHashMap<(Id, Id), Id>,
-    index: Index,
+    shortcuts: Shortcuts,
+    /// By row, least length that is alike, and results of the row's conditions.
+    closings: FxHashMap<(RowId, u64, Class), OutcomeId>,
+    /// What a container with some outcome leads to in some slot.
+    returns: FxHashMap<(SlotId, OutcomeId), Next>,
+    known: Known,
     /// Roughly the bytes that all of this holds.
     weight: usize,
 }
 
 /// Finds what is in the table already.
 #[derive(Default)]
-struct Index {
+struct Known {
     layouts: Layouts,
-    rows: FxHashMap<Arc<Config>, Id>,
-    slots: FxHashMap<Arc<Site>, Id>,
-    outcomes: FxHashMap<Outcome, Id>,
-    key_classifiers: FxHashMap<Arc<Layout>, Arc<Classifier>>,
-    scalar_classifiers: FxHashMap<(Vec<NodeId>, Kind), Arc<Classifier>>,
+    rows: FxHashMap<Arc<Config>, RowId>,
+    slots: FxHashMap<Arc<Site>, SlotId>,
+    outcomes: FxHashMap<Outcome, OutcomeId>,
+    keys: FxHashMap<Arc<Layout>, Arc<Strings>>,
+    strings: FxHashMap<Vec<NodeId>, Arc<Strings>>,
+    numbers: FxHashMap<(Vec<NodeId>, ValueKind), Arc<Numbers>>,
+    /// The picks of the slot last asked about. Those of every slot would take space quadratic in a union.
+    picks: Option<(SlotId, Arc<[Pick]>)>,
 }
 
-impl Choice {
-    #[inline(always)]
-    pub(crate) fn get(&self, class: u64) -> Id {
-        match usize::try_from(class).ok().and_then(|class| self.first.get(class)) {
-            Some(&answer) => answer,
-            None => self.get_rare(class),
-        }
-    }
+/// How many watched keys a frame has bits for. With more, all the bits are in the ledger.
+pub(crate) const KEYS_IN_FRAME: usize = u64::BITS as usize;
 
-    #[cold]
-    fn get_rare(&self, class: u64) -> Id {
-        self.rest.as_ref().and_then(|rest| rest.get(&class)).copied().unwrap_or(ASK)
-    }
-}
-
-impl BySize {
-    #[inline(always)]
-    pub(crate) fn after(&self, bytes: usize) -> Option<Id> {
-        ((bytes as u32).wrapping_sub(self.least) < self.count).then_some(self.after)
-    }
-}
-
-impl Slot {
-    /// The row after `scalar`, which is of this `kind`, or [`ASK`].
-    #[inline(never)]
-    pub(crate) fn after(&self, matchers: &Matchers, scalar: Scalar<'_>, kind: Kind) -> Id {
-        let Some(Some(choice)) = self.tested.get(kind as usize) else { return self.next[kind as usize] };
-        choice.classifier.scalar(matchers, scalar).map_or(ASK, |class| choice.get(class))
-    }
+/// What a reader notes on seeing `key`: its bit for the frame, or else its number plus one for the ledger.
+/// It is zero if the key is not watched.
+pub(crate) fn key_note(layout: &Layout, key: &[u8]) -> u64 {
+    let note =
+        |&number: &usize| if layout.watched.len() <= KEYS_IN_FRAME { 1 << number } else { number as u64 + 1 };
+    layout.watched.get(key).map_or(0, note)
 }
 
 impl Table {
-    /// The outcome of closing `row` with these `marks` and this length, if it is known.
+    /// The row that `next` names, unless it is no row's name.
     #[inline(always)]
-    pub(crate) fn known_outcome(&self, row: &Row, marks: u64, len: u64) -> Option<Id> {
-        let last = row.last_close.get();
-        if marks & row.marks == last.marks && len.wrapping_sub(last.least) <= last.more {
-            return Some(last.outcome);
-        }
-        self.earlier_outcome(row, marks, len)
+    pub(crate) fn known_row(&self, next: Next) -> Option<&Row> {
+        self.rows.get(next.bits() as usize)
     }
 
-    #[cold]
-    #[inline(never)]
-    fn earlier_outcome(&self, row: &Row, marks: u64, len: u64) -> Option<Id> {
-        let closing = *self.closings.get(&(row.id, marks & row.marks, row.lengths_like(len).0))?;
-        row.last_close.set(closing);
-        Some(closing.outcome)
+    #[inline(always)]
+    pub(crate) fn known_slot(&self, slot: SlotId) -> Option<&Slot> {
+        self.slots.get(slot.index())
     }
 
-    /// The row after a container with this `outcome` in `slot`, if it is known.
+    /// What a container with this `outcome` leads to in `slot`.
     #[inline(always)]
-    pub(crate) fn known_return(&self, slot: &Slot, outcome: Id) -> Option<Id> {
+    pub(crate) fn known_return(&self, slot: &Slot, outcome: OutcomeId) -> Next {
         match slot.last_return.get() {
-            (last, row) if last == outcome => Some(row),
+            (last, next) if last == outcome => next,
             _ => self.earlier_return(slot, outcome),
         }
     }
 
     #[cold]
     #[inline(never)]
-    fn earlier_return(&self, slot: &Slot, outcome: Id) -> Option<Id> {
-        let row = *self.returns.get(&(slot.id, outcome))?;
-        slot.last_return.set((outcome, row));
-        Some(row)
+    fn earlier_return(&self, slot: &Slot, outcome: OutcomeId) -> Next {
+        if outcome == OutcomeId::REJECT {
+            return Next::REJECT;
+        }
+        let known = self.returns.get(&(slot.id, outcome)).copied();
+        known.inspect(|&next| slot.last_return.set((outcome, next))).unwrap_or(Next::UNKNOWN)
+    }
+
+    /// What `choice` answers to the unescaped `text`, and what a reader notes of that as a key.
+    #[inline(never)]
+    pub(crate) fn known_for_unescaped<A: Answer>(
+        &self,
+        choice: &Choice<Strings, A>,
+        text: &[u8],
+    ) -> (A, u64) {
+        let (class, note) = choice.classifier.classify(&self.matchers, text);
+        (choice.get(class), note)
+    }
+
+    /// What the number `text`, which is of this `kind`, leads to in a `slot` that tests such numbers.
+    #[inline(never)]
+    pub(crate) fn known_for_number(&self, slot: &Slot, text: &[u8], kind: ValueKind) -> Next {
+        let choice = slot.numbers[usize::from(kind == ValueKind::Number)].as_ref();
+        choice.map_or(Next::UNKNOWN, |choice| choice.get(choice.classifier.classify(&self.matchers, text)))
     }
 }
 
-impl Row {
-    /// The least and the greatest length that no rule tells from `len`.
-    fn lengths_like(&self, len: u64) -> (u64, u64) {
-        let sizes = &self.config.layout.sizes;
-        let (below, above) = match self.config.layout.container {
-            // The configuration holds an object's size, all but whether it is empty.
-            Some(Container::Object) if !sizes.is_empty() => [1].split_at(usize::from(len > 0)),
-            _ => sizes.split_at(sizes.partition_point(|&size| size <= len)),
-        };
-        (below.last().copied().unwrap_or(0), above.first().map_or(u64::MAX, |size| size - 1))
+impl Slot {
+    /// What any value of this `kind` leads to, if that is known and its content does not matter.
+    #[inline(always)]
+    pub(crate) fn next(&self, kind: ValueKind) -> Next {
+        self.next[kind as usize]
+    }
+}
+
+impl Index<RowId> for Table {
+    type Output = Row;
+
+    #[inline(always)]
+    fn index(&self, row: RowId) -> &Row {
+        &self.rows[row.index()]
+    }
+}
+
+impl Index<SlotId> for Table {
+    type Output = Slot;
+
+    #[inline(always)]
+    fn index(&self, slot: SlotId) -> &Slot {
+        &self.slots[slot.index()]
     }
 }

@@ -1,17 +1,18 @@
 //! From a name in the input to its answer in one look: a hash, and one wide comparison.
 //!
-//! All rows and slots share this one small table. It holds only names that the schema spells out, as
-//! keys or in an `enum`, and only those that the input uses. Whatever it lacks, a [`Choice`] knows.
+//! All rows and slots share this one small cache. It holds only names that the schema spells out, as
+//! keys or in an `enum`, and only those that the input uses. Whatever it lacks, a [`Choice`] knows, at the
+//! cost of hashing the whole string.
 
 use std::cell::Cell;
 
 use super::text::Text;
-use super::{ASK, CAREFUL, Choice, Id, Table};
+use super::{Answer, Choice, RowId, SlotId, Strings, Table};
 use crate::scan::{Lanes, WIDTH, Words};
 
 const ENTRIES: usize = 2048;
 
-/// Names one row or slot among all, and scatters its names over the table.
+/// Names one row or slot among all, and scatters its names over the cache.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Tag(u64);
 
@@ -23,20 +24,20 @@ struct Entry {
     /// The name and a closing quote, and a bit for each of those bytes.
     quoted: [u8; WIDTH],
     used: u32,
-    answer: Id,
-    mark: u64,
+    answer: u32,
+    note: u64,
     tag: Tag,
 }
 
-const VACANT: Entry = Entry { quoted: [0; WIDTH], used: 0, answer: ASK, mark: 0, tag: Tag(0) };
+const VACANT: Entry = Entry { quoted: [0; WIDTH], used: 0, answer: 0, note: 0, tag: Tag(0) };
 
 impl Tag {
-    pub(super) fn of_row(id: Id) -> Self {
-        Self::new(2 * u64::from(id))
+    pub(super) fn of_row(id: RowId) -> Self {
+        Self::new(2 * id.index() as u64)
     }
 
-    pub(super) fn of_slot(id: Id) -> Self {
-        Self::new(2 * u64::from(id) + 1)
+    pub(super) fn of_slot(id: SlotId) -> Self {
+        Self::new(2 * id.index() as u64 + 1)
     }
 
     /// A product of odd numbers: never that of a vacant entry, and no two alike.
@@ -47,59 +48,62 @@ impl Tag {
 
 impl Shortcuts {
     pub(super) fn new() -> Self {
-        Self(
-            vec![Cell::new(VACANT); ENTRIES]
-                .try_into()
-                .unwrap_or_else(|_| unreachable!("the lengths are equal")),
-        )
+        let entries = vec![Cell::new(VACANT); ENTRIES].try_into();
+        Self(entries.unwrap_or_else(|_| unreachable!("the lengths are equal")))
     }
 }
 
 impl Table {
-    /// What `choice`, whose owner has this `tag`, answers to `text`, and the mark of that, if one look tells.
+    /// What `choice`, whose owner has this `tag`, answers to `text`, and what a reader notes of that as a
+    /// key, if one look tells.
     #[inline(always)]
-    pub(crate) fn known_answer(
+    pub(crate) fn known_at_a_glance<A: Answer>(
         &self,
         lanes: impl Lanes,
         tag: Tag,
-        choice: &Choice,
+        choice: &Choice<Strings, A>,
         text: Text<'_>,
-    ) -> Option<(Id, u64)> {
+    ) -> Option<(A, u64)> {
         let digest = text.digest();
         let entry = self.shortcuts.0[digest.scatter::<ENTRIES>(tag.0)].get();
         if entry.tag == tag && lanes.agree(text.start(), &entry.quoted, entry.used) {
-            return Some((entry.answer, entry.mark));
+            return Some((A::from_bits(entry.answer), entry.note));
         }
         std::hint::cold_path();
-        (choice.others != ASK && !choice.classifier.names.may_hold(digest)).then_some((choice.others, 0))
+        (choice.unnamed != A::UNKNOWN && !choice.classifier.names.may_hold(digest))
+            .then_some((choice.unnamed, 0))
     }
 
-    /// The same by the long way, or [`ASK`]. A name is kept, in its place or the one beside it.
+    /// The same by the long way. A name is kept for the next time, in its own entry or the one beside it.
     #[inline(always)]
-    pub(crate) fn answer(&self, tag: Tag, choice: &Choice, text: Text<'_>) -> (Id, u64) {
+    pub(crate) fn known_for_text<A: Answer>(
+        &self,
+        tag: Tag,
+        choice: &Choice<Strings, A>,
+        text: Text<'_>,
+    ) -> (A, u64) {
         let (digest, bytes) = (text.digest(), text.bytes());
         if choice.classifier.names.may_hold(digest) {
-            let place = digest.scatter::<ENTRIES>(tag.0);
-            let (first, beside) = (&self.shortcuts.0[place], &self.shortcuts.0[place ^ 1]);
+            let index = digest.scatter::<ENTRIES>(tag.0);
+            let (own, beside) = (&self.shortcuts.0[index], &self.shortcuts.0[index ^ 1]);
             let entry = beside.get();
             if entry.tag == tag && Words.agree(text.start(), &entry.quoted, entry.used) {
-                return (entry.answer, entry.mark);
+                return (A::from_bits(entry.answer), entry.note);
             }
             if let Some(name) = choice.classifier.names.get(bytes) {
-                let answer = choice.get(name.number.into());
-                // The careful reader has to see a key that asks more of the frame than its mark.
-                if answer >= CAREFUL {
-                    return (ASK, 0);
-                }
-                if bytes.len() < WIDTH {
+                let answer = choice.get(Some(name.class));
+                let is_taken = own.get().tag != VACANT.tag;
+                // Names of one owner that share an entry would only push each other out in turn.
+                let is_crowded = own.get().tag == tag && entry.tag != VACANT.tag;
+                if answer != A::UNKNOWN && bytes.len() < WIDTH && !is_crowded {
                     let used = u32::MAX >> (WIDTH - 1 - bytes.len());
-                    let is_beside = first.get().tag != VACANT.tag && entry.tag == VACANT.tag;
-                    let entry = Entry { quoted: *text.start(), used, answer, mark: name.mark, tag };
-                    if is_beside { beside } else { first }.set(entry);
+                    let kept =
+                        Entry { quoted: *text.start(), used, answer: answer.bits(), note: name.note, tag };
+                    if is_taken && entry.tag == VACANT.tag { beside } else { own }.set(kept);
                 }
-                return (answer, name.mark);
+                return (answer, name.note);
             }
         }
-        (choice.classifier.unnamed(&self.matchers, bytes).map_or(ASK, |class| choice.get(class)), 0)
+        (choice.get(choice.classifier.unnamed(&self.matchers, bytes)), 0)
     }
 }

@@ -13,7 +13,7 @@ pub(crate) struct Text<'a> {
 
 /// A hash of a string's length, its first eight bytes and one more: the last, of up to 255.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub(super) struct Digest(u64);
+pub(crate) struct Digest(u64);
 
 impl<'a> Text<'a> {
     #[inline(always)]
@@ -39,7 +39,7 @@ impl<'a> Text<'a> {
 
     /// Its first bytes, and then whatever follows it.
     #[inline(always)]
-    pub(super) fn start<const N: usize>(self) -> &'a [u8; N] {
+    pub(crate) fn start<const N: usize>(self) -> &'a [u8; N] {
         self.window[self.open + 1..].first_chunk().expect("a window has bytes to spare")
     }
 
@@ -61,7 +61,7 @@ impl Digest {
         Self(first_bytes(start, len).wrapping_add(last.into()))
     }
 
-    /// One of `N` places, a power of two. Each `odd` factor scatters the digests in another way.
+    /// One of `N` buckets, a power of two. Each `odd` factor scatters the digests in another way.
     #[inline(always)]
     pub(super) fn scatter<const N: usize>(self, odd: u64) -> usize {
         (self.0.wrapping_mul(odd) >> (u64::BITS - N.ilog2())) as usize

@@ -3,7 +3,7 @@
 use super::tokens::{Mark, Tokens, starts_number};
 use crate::scan::{Job, Lanes, Words};
 
-/// A function of its own, so that its few variables all get registers.
+/// The passing over of one container. It is a function of its own, so that its few variables all get registers.
 struct Passing<'a> {
     tokens: Tokens<'a, Words>,
     start: Mark,
@@ -15,6 +15,7 @@ impl<L: Lanes> Tokens<'_, L> {
     /// `levels`. Those must be from 1 to 63.
     #[inline(always)]
     pub(super) fn after_container(self, start: Mark, levels: usize) -> Option<Mark> {
+        debug_assert!((1..64).contains(&levels) && self.byte(start, 0) | 0x20 == b'{');
         if self.is_empty_container(start, 0) {
             return Some(start + 2);
         }
@@ -28,7 +29,8 @@ impl<L: Lanes> Tokens<'_, L> {
     }
 
     /// From the bracket or comma at `next`, reads values up to one that opens a container. It gives that
-    /// bracket, or else the mark after the last value. Each is `AT` marks after its comma.
+    /// bracket and `true`, or else the mark after the last value. Each value is `AT` marks after its comma,
+    /// and those marks have the bytes of `link`.
     #[inline(always)]
     fn scalars<const AT: Mark, const N: usize>(self, mut next: Mark, link: &[u8; N]) -> Option<(Mark, bool)> {
         loop {

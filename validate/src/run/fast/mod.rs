@@ -1,8 +1,13 @@
 //! The fast reader: valid tokens on the tape, through tables that know them.
 //!
-//! This lends the run's state to a `reader` and takes it back. All of that is inlined into one function,
-//! so that the state stays in registers and the loop is compiled for the scanner's instruction set.
+//! It does what the careful reader (`step`) would, token for token, and the differential tests hold it to
+//! that. It may stop before any token, and does wherever a table has no answer.
+//!
+//! This file lends the run's state to the `reader` and takes it back. All of that is inlined into one
+//! function, so that the state stays in registers and the loop is compiled for the scanner's instruction set.
 
+mod detours;
+mod escapes;
 mod free;
 mod reader;
 mod sketch;
@@ -11,9 +16,9 @@ mod tokens;
 
 use roca_json_model::syntax::Expect;
 
-use super::Run;
-use crate::scan::{Job, Lanes, Window};
-use reader::Reader;
+use super::{HEAD, Run};
+use crate::scan::{Framing, Job, Lanes, MAX_WINDOW, Window};
+use reader::{Reader, Stopped};
 pub(super) use sketch::Sketches;
 use stack::{BORROWED, LEVELS, Stack};
 pub(super) use tokens::Mark;
@@ -26,9 +31,17 @@ pub(super) struct Pause {
     pub(super) is_at_end: bool,
 }
 
-/// Reading a tape from one mark on.
-struct Reading<'a, const PRINTED: bool> {
+/// Which of a run's frames the reader borrows: those from the depth `base` on, of which the first `late` may
+/// be past their heads somewhere in the window.
+struct Loan {
+    base: usize,
+    late: usize,
+}
+
+/// The reading of one tape from one mark on, with or without making fingerprints of the values.
+struct TapeJob<'a, const FINGERPRINTS: bool> {
     run: &'a mut Run,
+    loan: Loan,
     window: &'a Window,
     /// The window's offset in the input.
     start: u64,
@@ -38,48 +51,88 @@ struct Reading<'a, const PRINTED: bool> {
 impl Run {
     /// Reads the tape of the `window` at offset `start`, from mark `next` on.
     pub(super) fn read_fast(&mut self, window: &Window, start: u64, next: Mark) -> Pause {
-        let scanner = self.scanner;
-        if self.fingerprints.is_active() {
-            scanner.perform(Reading::<true> { run: self, window, start, next })
+        debug_assert!(self.skipping.is_none());
+        let (scanner, loan) = (self.scanner, self.loan(start));
+        if loan.base > self.depth() {
+            Pause { next, is_at_end: false }
+        } else if self.notes.fingerprints.is_active() {
+            scanner.perform(TapeJob::<true> { run: self, loan, window, start, next })
         } else {
-            scanner.perform(Reading::<false> { run: self, window, start, next })
+            scanner.perform(TapeJob::<false> { run: self, loan, window, start, next })
         }
+    }
+
+    /// The frames that the reader may borrow for the window at `start`. It leaves to the careful reader each
+    /// one whose current value may turn out to be [notable](super::Stop::Notable) for its key.
+    fn loan(&self, start: u64) -> Loan {
+        let first = (self.depth() + 1).saturating_sub(BORROWED).max(self.careful_frames());
+        let may_be_late = |&depth: &usize| {
+            self.frame(depth).start + HEAD < start + MAX_WINDOW as u64 || (self.is_scout && depth == 0)
+        };
+        let late =
+            if self.mode.explains { (first..=self.depth()).take_while(may_be_late).count() } else { 0 };
+        let is_in_listed = |&depth: &usize| {
+            (depth < self.depth() || self.expect == Expect::Value)
+                && self.table.known_slot(self.frame(depth).slot).is_some_and(|slot| slot.is_listed)
+        };
+        let base = (first..first + late).rfind(is_in_listed).map_or(first, |depth| depth + 1);
+        Loan { base, late: first + late - base }
     }
 }
 
-impl<const PRINTED: bool> Job for Reading<'_, PRINTED> {
+impl<const FINGERPRINTS: bool> Job for TapeJob<'_, FINGERPRINTS> {
     type Output = Pause;
 
     #[inline(always)]
     fn run(self, lanes: impl Lanes) -> Pause {
-        let Self { run, window, start, next } = self;
-        let tokens = Tokens { window, marks: &run.tape.marks, lanes };
-        run.sketches.start_at(next);
+        let Self { run, loan: Loan { base, late }, window, start, next } = self;
         run.outer.push(run.top);
-        let base = run.outer.len().saturating_sub(BORROWED);
-        let mut stack = Stack::borrow(&run.table, &run.outer[base..], run.limits.depth.saturating_sub(base));
+        run.notes.sketches.start_at(next);
+        let deepest = run.mode.limits.depth.saturating_sub(base);
+        let mut stack = Stack::borrow(&run.table, &run.outer[base..], deepest, late);
+        let tokens = Tokens { window, marks: &run.tape.marks, lanes };
         let level = (run.outer.len() - base - 1) % LEVELS;
-        let mut reader = Reader::<_, PRINTED> {
+        let is_outside = stack.rows[0].closer == 0;
+        let skips_rejected =
+            is_outside && run.mode.framing == Framing::Lines && !run.mode.explains && !FINGERPRINTS;
+        let mut reader = Reader::<_, FINGERPRINTS> {
             tokens,
             next,
             table: &run.table,
             row: stack.rows[level],
             stack: &mut stack,
             level,
-            sketches: &mut run.sketches,
-            fingerprints: &mut run.fingerprints,
-            max_fingerprints: run.limits.fingerprints,
+            notes: &mut run.notes,
+            max_fingerprints: run.mode.limits.fingerprint_limit(),
         };
-        let Err(mut expect) = reader.read(run.expect);
-        let Reader { mut next, mut level, row, .. } = reader;
-        stack.rows[level] = row;
+        let mut expect = run.expect;
+        loop {
+            let Err(Stopped(stopped_at)) = reader.read(expect);
+            let resumed = match stopped_at {
+                _ if reader.stack.is_rejected => {
+                    skips_rejected.then(|| reader.skip_line(start, run.tape.end)).flatten()
+                }
+                Expect::Key => reader.escaped_key(),
+                Expect::Separator if run.mode.framing == Framing::Sequence && !FINGERPRINTS => {
+                    reader.next_in_sequence()
+                }
+                _ => None,
+            };
+            expect = resumed.unwrap_or(stopped_at);
+            if resumed.is_none() {
+                break;
+            }
+        }
+        reader.stack.rows[reader.level] = reader.row;
+        debug_assert!(usize::from(reader.next) <= run.tape.end);
 
         // A member that the window cuts, unless it has escapes, starts this close to the end.
-        let is_at_end = usize::from(next) + 4 > run.tape.end;
-        // An array whose items must differ is read whole, or else again with fingerprints.
-        if !PRINTED && let Some(unique) = stack.rows[..=level].iter().position(|row| row.is_unique) {
-            (next, level, expect) = (stack.starts[unique], unique - 1, Expect::Value);
+        let is_at_end = usize::from(reader.next) + 4 > run.tape.end;
+        if !FINGERPRINTS && reader.back_out_of_unique_array() {
+            expect = Expect::Value;
         }
+        let Reader { next, level, .. } = reader;
+        // The reader does not tell the first value of a container from the others, but the grammar does.
         if let Some(container) = stack.rows[level].config.layout.container
             && expect == Expect::next_in(container)
             && stack.lens[level] == 0

@@ -10,11 +10,9 @@ use roca_json_model::decimal::Decimal;
 use roca_json_model::token;
 
 use super::tokens::{Mark, Tokens, starts_number};
+use crate::run::hash::{Repeats, fold};
 use crate::scan::Words;
-use crate::table::{Kind, first_bytes, small_integer};
-
-/// Up to this many sketches are looked for among the earlier ones; more are sorted.
-const FEW: u64 = 32;
+use crate::table::{ValueKind, first_bytes, small_integer};
 
 /// How many times over the tape may be sketched, as it is where such arrays nest.
 const ROUNDS: usize = 3;
@@ -23,6 +21,7 @@ const ROUNDS: usize = 3;
 pub(crate) struct Sketches {
     /// Those of one array's items.
     items: Vec<u64>,
+    repeats: Repeats,
     /// The mark at which the reader started, and how many have been sketched since.
     first: Mark,
     spent: usize,
@@ -41,21 +40,14 @@ impl Sketches {
             return false;
         }
         self.items.clear();
-        // A bit for the top of each sketch so far, which spares most of them the search.
-        let (mut seen, mut next) = (0_u64, marks.start);
+        let mut next = marks.start;
         for _ in 0..len {
             let Some((sketch, end)) = of_item(tokens, next + 1) else { return false };
-            let bit = 1 << (sketch >> 58);
-            if seen & bit != 0 && len <= FEW && self.items.contains(&sketch) {
-                return false;
-            }
             self.items.push(sketch);
-            (seen, next) = (seen | bit, end);
+            next = end;
         }
-        len <= FEW || {
-            self.items.sort_unstable();
-            self.items.windows(2).all(|pair| pair[0] != pair[1])
-        }
+        debug_assert_eq!(next, marks.end);
+        self.repeats.first(&self.items, |&sketch| sketch).is_none()
     }
 }
 
@@ -75,7 +67,11 @@ fn of_item(tokens: Tokens<'_, Words>, mut next: Mark) -> Option<(u64, Mark)> {
             of_escaped_string(tokens.raw(open, next))
         } else if starts_number(first) {
             let (text, kind) = tokens.number(next, 0)?;
-            of_number(text, kind)
+            if kind == ValueKind::Integer {
+                of_integer(small_integer(text))
+            } else {
+                of_number(Decimal::new(text))
+            }
         } else {
             if first | 0x20 == b'{' {
                 depth += 1;
@@ -112,24 +108,21 @@ fn of_escaped_string(raw: &[u8]) -> u64 {
     of_string(text.len() - 8, |at| text[at..].first_chunk().unwrap_or(&[0; 8]))
 }
 
-#[inline(never)]
-fn of_number(text: &[u8], kind: Kind) -> u64 {
-    let (whole, fraction) = match kind {
-        Kind::Integer => (small_integer(text), 0),
-        _ => {
-            let number = Decimal::new(text);
-            let digits =
-                || number.digits().fold(0_u64, |sum, digit| sum.wrapping_mul(31).wrapping_add(digit.into()));
-            let whole = number.truncate();
-            (whole.unwrap_or(0), if whole.is_some() && number.is_integer() { 0 } else { digits() })
-        }
-    };
-    mix(whole as u64, !fraction)
+#[inline(always)]
+fn of_integer(value: i64) -> u64 {
+    mix(value as u64, 0)
 }
 
-/// Both halves of a product, so that every bit of the factors reaches every bit of it.
+#[inline(never)]
+fn of_number(number: Decimal<'_>) -> u64 {
+    let digits = || number.digits().fold(0_u64, |sum, digit| sum.wrapping_mul(31).wrapping_add(digit.into()));
+    match number.truncate() {
+        Some(whole) if number.is_integer() => of_integer(whole),
+        whole => mix(whole.unwrap_or(0) as u64, digits()),
+    }
+}
+
 #[inline(always)]
 fn mix(left: u64, right: u64) -> u64 {
-    let product = u128::from(left ^ 0x9E37_79B9_7F4A_7C15) * u128::from(right ^ 0xD1B5_4A32_D192_ED03);
-    (product >> 64) as u64 ^ product as u64
+    fold(left ^ 0x9E37_79B9_7F4A_7C15, right ^ 0xD1B5_4A32_D192_ED03)
 }

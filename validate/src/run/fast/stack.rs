@@ -5,7 +5,7 @@
 
 use super::tokens::Mark;
 use crate::run::Frame;
-use crate::table::{Row, Slot, Table};
+use crate::table::{Row, RowId, Slot, Table};
 
 /// How many frames it holds. A bracket beyond them is left to the careful reader.
 pub(super) const LEVELS: usize = 32;
@@ -19,7 +19,7 @@ const EARLIER: Mark = 0;
 pub(super) struct Stack<'a> {
     pub(super) rows: [&'a Row; LEVELS],
     pub(super) slots: [&'a Slot; LEVELS],
-    pub(super) marks: [u64; LEVELS],
+    pub(super) keys_seen: [u64; LEVELS],
     pub(super) lens: [u64; LEVELS],
     pub(super) keys: [Mark; LEVELS],
     pub(super) starts: [Mark; LEVELS],
@@ -27,25 +27,34 @@ pub(super) struct Stack<'a> {
     pub(super) deepest: usize,
     /// How often passing over a container may still fail.
     pub(super) failures_left: u8,
+    /// How many of the outermost levels may be past their heads, where a notable value has to stop the reader.
+    pub(super) late: usize,
+    /// Whether the reader has stopped at a token that is known to reject the document.
+    pub(super) is_rejected: bool,
 }
 
 impl<'a> Stack<'a> {
     #[inline(always)]
-    pub(super) fn borrow(table: &'a Table, frames: &[Frame], deepest: usize) -> Self {
+    pub(super) fn borrow(table: &'a Table, frames: &[Frame], deepest: usize, late: usize) -> Self {
+        debug_assert!((1..=BORROWED).contains(&frames.len()));
+        // Any row and slot will do for the levels that are not in use.
+        let row = &table[RowId::DOCUMENTS];
         let mut stack = Self {
-            rows: [&table.rows[0]; LEVELS],
-            slots: [&table.slots[0]; LEVELS],
-            marks: [0; LEVELS],
+            rows: [row; LEVELS],
+            slots: [&table[row.slot]; LEVELS],
+            keys_seen: [0; LEVELS],
             lens: [0; LEVELS],
             keys: [EARLIER; LEVELS],
             starts: [EARLIER; LEVELS],
             deepest: deepest.min(LEVELS - 1),
             failures_left: 2,
+            late,
+            is_rejected: false,
         };
         for (level, frame) in (0..BORROWED).zip(frames) {
-            stack.rows[level] = &table.rows[frame.row as usize];
-            stack.slots[level] = table.slots.get(frame.slot as usize).unwrap_or(stack.slots[level]);
-            (stack.marks[level], stack.lens[level]) = (frame.marks, frame.len);
+            stack.rows[level] = &table[frame.row];
+            stack.slots[level] = table.known_slot(frame.slot).unwrap_or(stack.slots[level]);
+            (stack.keys_seen[level], stack.lens[level]) = (frame.keys_seen, frame.len);
         }
         stack
     }
@@ -64,7 +73,7 @@ impl<'a> Stack<'a> {
             *frame = Frame {
                 row: self.rows[level].id,
                 slot: self.slots[level].id,
-                marks: self.marks[level],
+                keys_seen: self.keys_seen[level],
                 len: self.lens[level],
                 // A key before the bracket was that of an earlier container.
                 key: offset(self.keys[level].max(self.starts[level]), frame.key),

@@ -1,11 +1,10 @@
 //! The tape as the fast reader sees it: where each token ends, and whether it is well spelled.
 
-use roca_json_model::token;
+use super::escapes::backslashes;
+use crate::scan::{Lanes, Marks, WIDTH, Window, Words, ends_word};
+use crate::table::{Text, ValueKind};
 
-use crate::scan::{Lanes, Marks, WIDTH, Window, Words, byte_set, ends_word};
-use crate::table::{Kind, Text};
-
-/// The number of a mark on the tape. Being a `u16`, it needs no bounds check, nor does a position.
+/// The index of a mark on the tape. Being a `u16`, it needs no bounds check, nor does a position.
 pub(crate) type Mark = u16;
 
 /// A window and its tape. A method that takes a `mark` and `ahead` looks that many marks after it.
@@ -49,6 +48,7 @@ impl<'a, L: Lanes> Tokens<'a, L> {
     /// The string without escapes there.
     #[inline(always)]
     pub(super) fn text(self, mark: Mark, ahead: Mark) -> Text<'a> {
+        debug_assert!(self.are(mark, ahead, br#""""#));
         Text::between(self.window, self.position(mark, ahead), self.position(mark, ahead + 1))
     }
 
@@ -75,7 +75,8 @@ impl<'a, L: Lanes> Tokens<'a, L> {
     /// The text and kind of the number there, whose mark [starts one](starts_number), if it has at
     /// most [`WIDTH`] bytes after its sign.
     #[inline(always)]
-    pub(super) fn number(self, mark: Mark, ahead: Mark) -> Option<(&'a [u8], Kind)> {
+    pub(super) fn number(self, mark: Mark, ahead: Mark) -> Option<(&'a [u8], ValueKind)> {
+        debug_assert!(starts_number(self.byte(mark, ahead)));
         let (sign, bytes) = (usize::from(self.byte(mark, ahead) == b'-'), self.bytes::<128>(mark, ahead));
         let (len, kind) = unsigned(self.lanes, bytes[sign..].first_chunk()?)?;
         Some((&bytes[..sign + len], kind))
@@ -83,7 +84,7 @@ impl<'a, L: Lanes> Tokens<'a, L> {
 
     /// The kind of the `true`, `false` or `null` there. A table spares a branch that could not be predicted.
     #[inline(always)]
-    pub(super) fn literal(self, mark: Mark, ahead: Mark) -> Option<Kind> {
+    pub(super) fn literal(self, mark: Mark, ahead: Mark) -> Option<ValueKind> {
         /// By the first letter: the last four, or else what no four bytes equal.
         const ENDINGS: [u64; 256] = {
             let mut endings = [u64::MAX; 256];
@@ -96,7 +97,9 @@ impl<'a, L: Lanes> Tokens<'a, L> {
         let (ending, after) =
             self.bytes::<8>(mark, ahead)[usize::from(first == b'f')..].split_first_chunk()?;
         let is_spelled = u64::from(u32::from_le_bytes(*ending)) == ENDINGS[usize::from(first)];
-        let kind = [Kind::False, Kind::Null, Kind::True, Kind::True][usize::from(first >> 3) % 4];
+        // Bits 3 and 4 of `f`, `n` and `t` are 0, 1 and 2.
+        let kind = [ValueKind::False, ValueKind::Null, ValueKind::True, ValueKind::True]
+            [usize::from(first >> 3) % 4];
         (is_spelled && ends_word(after[0])).then_some(kind)
     }
 
@@ -119,7 +122,7 @@ pub(super) fn starts_number(byte: u8) -> bool {
 
 /// The length and kind of the number without a sign at the start of `bytes`.
 #[inline(always)]
-fn unsigned(lanes: impl Lanes, bytes: &[u8; 2 * WIDTH]) -> Option<(usize, Kind)> {
+fn unsigned(lanes: impl Lanes, bytes: &[u8; 2 * WIDTH]) -> Option<(usize, ValueKind)> {
     // Each run of digits ends at the next of these bits, or where the lanes do.
     let mut ends = lanes.non_digits(bytes.first_chunk()?);
     let mut next_end = || {
@@ -136,7 +139,10 @@ fn unsigned(lanes: impl Lanes, bytes: &[u8; 2 * WIDTH]) -> Option<(usize, Kind)>
         let point = end;
         end = Some(next_end()).filter(|&end| end > point + 1)?;
     } else if ends_word(bytes[end]) {
-        return Some((end, if end <= Kind::MAX_INTEGER_DIGITS { Kind::Integer } else { Kind::Number }));
+        return Some((
+            end,
+            if end <= ValueKind::MAX_INTEGER_DIGITS { ValueKind::Integer } else { ValueKind::Number },
+        ));
     }
     if !ends_word(bytes[end]) {
         std::hint::cold_path();
@@ -144,24 +150,13 @@ fn unsigned(lanes: impl Lanes, bytes: &[u8; 2 * WIDTH]) -> Option<(usize, Kind)>
         let before = if matches!(bytes[letter + 1], b'+' | b'-') { next_end() } else { letter };
         end = Some(next_end()).filter(|&end| end > before + 1 && ends_word(bytes[end]))?;
     }
-    Some((end, Kind::Number))
-}
-
-/// How many backslashes the escape at the start of `bytes` has: two for a surrogate pair.
-#[inline(always)]
-fn backslashes(bytes: &[u8; 12]) -> Option<Mark> {
-    const SHORT: [bool; 256] = byte_set(br#""\/bfnrt"#);
-    const HEXADECIMAL: [bool; 256] = byte_set(b"0123456789abcdefABCDEF");
-    let is_hexadecimal = || bytes[2..6].iter().all(|&digit| HEXADECIMAL[usize::from(digit)]);
-    if SHORT[usize::from(bytes[1])] || (bytes[1] == b'u' && bytes[2] | 0x20 != b'd' && is_hexadecimal()) {
-        return Some(1);
-    }
-    token::escape(bytes).ok().map(|(_, length)| length.div_ceil(6) as Mark)
+    Some((end, ValueKind::Number))
 }
 
 #[cfg(test)]
 mod tests {
     use roca_json_model::matchers::Scalar;
+    use roca_json_model::token;
 
     use super::*;
 
@@ -181,7 +176,7 @@ mod tests {
                 let mut bytes = [b','; 64];
                 bytes[..text.len()].copy_from_slice(&text);
                 let is_unsigned = token::is_number(&text) && text[0] != b'-';
-                let expected = is_unsigned.then(|| (text.len(), Kind::of(Scalar::Number(&text))));
+                let expected = is_unsigned.then(|| (text.len(), ValueKind::of(Scalar::Number(&text))));
                 let found = unsigned(Words, &bytes);
                 assert!(
                     found == expected || (found.is_none() && text.len() > 32),

@@ -1,8 +1,8 @@
 //! A scalar is a word of one symbol: the class of the tests that it passes at a place.
 
-use roca_json_model::automaton::StateId;
-use roca_json_model::graph::{Check, NodeId, RuleId};
-use roca_json_model::matchers::{Matchers, Scalar, Undecided};
+use crate::automaton::StateId;
+use crate::graph::{Check, NodeId, RuleId};
+use crate::matchers::{Matchers, Scalar, Undecided};
 use rustc_hash::FxHashMap;
 
 use super::layout::Entry;
@@ -42,15 +42,35 @@ impl<'a> ScalarJudge<'a> {
     }
 
     fn breaks(&mut self, rule: RuleId) -> Result<bool, Undecided> {
-        Ok(match &self.matchers.graph()[rule] {
-            Check::Branches { nodes, at_least } => {
-                let holding = nodes
-                    .iter()
-                    .try_fold(0, |count, &node| self.accepts(node).map(|holds| count + usize::from(holds)));
-                holding? < usize::from(*at_least)
+        use Check::*;
+        let check = &self.matchers.graph()[rule];
+        Ok(match check {
+            Never
+            | Type(_)
+            | Enum(_)
+            | Minimum { .. }
+            | Maximum { .. }
+            | MultipleOf(_)
+            | Length(_)
+            | Pattern(_)
+            | Format(_) => !self.matchers.passes(check, self.scalar)?,
+            Branches { nodes, at_least } => {
+                let mut holding = 0;
+                for &node in nodes {
+                    holding += usize::from(self.accepts(node)?);
+                }
+                holding < usize::from(*at_least)
             }
-            Check::Delegated { .. } => !self.matchers.delegate_scalar(rule.node, self.scalar)?,
-            check => !self.matchers.passes(check, self.scalar)?,
+            Delegated { .. } => !self.matchers.delegate_scalar(rule.node, self.scalar)?,
+            // These ask nothing of a scalar, and the automaton knows the applicators.
+            Members { .. }
+            | Names(_)
+            | Items { .. }
+            | Required { .. }
+            | Size(..)
+            | Unique
+            | Contains { .. } => false,
+            All(_) | Literal { .. } | Any(_) | One(_) | Not(_) | If(_) => false,
         })
     }
 }

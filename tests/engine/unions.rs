@@ -1,7 +1,9 @@
 //! Reports on failed unions, above all in values that are too large to be read again.
 
-use roca_json::{LearnOptions, Options, Validator, learn};
+use roca_json::Options;
 use serde_json::{Value, json};
+
+use crate::validator;
 
 /// Each violation as its pointer, keyword and message, where `BULK` in `document` is 200 KB of items.
 fn reports(document: &str) -> Vec<String> {
@@ -13,7 +15,7 @@ fn reports(document: &str) -> Vec<String> {
         ("Group", "parts", "object"),
     ];
     let schema = json!({ "required": ["id"], "oneOf": shapes.map(|(tag, key, item)| shape(tag, key, item)).into_iter().collect::<Value>() });
-    let validator = Validator::new(learn(&schema, &LearnOptions::default()).unwrap());
+    let validator = validator(&schema);
     let text = document.replace("BULK", &format!("{}1", "1,".repeat(100_000)));
     let report = validator.validate_slice(text.as_bytes(), &Options::default()).unwrap();
     report
@@ -36,12 +38,10 @@ fn with_the_tag_first_each_mistake_is_found() {
 }
 
 #[test]
-fn with_the_tag_last_its_branch_is_named_and_no_other() {
+fn with_the_tag_last_the_mistake_in_its_branch_is_found() {
     assert_eq!(
         reports(r#"{"id": 1, "points": [null, BULK], "type": "Line"}"#),
-        [
-            r#"/type /oneOf/0 "Line" selects #/oneOf/0, which an earlier member does not satisfy: put this key first to see where"#
-        ]
+        ["/points/0 /oneOf/0/properties/points/items/type expected a number, found null"]
     );
 }
 
@@ -65,7 +65,7 @@ fn a_key_that_every_branch_lacks_is_named() {
 fn a_mistyped_tag_is_offered_every_value_that_its_rivals_take() {
     let place = |name: &str| json!({ "properties": { "in": { "enum": [name] }, "type": { "enum": ["string", "number"] } } });
     let schema = json!({ "oneOf": [{ "required": ["$ref"], "additionalProperties": false }, { "properties": { "in": { "enum": ["body"] } } }, { "oneOf": [place("header"), place("query")] }] });
-    let validator = Validator::new(learn(&schema, &LearnOptions::default()).unwrap());
+    let validator = validator(&schema);
     let report =
         validator.validate_slice(br#"{"in": "querry", "type": "string"}"#, &Options::default()).unwrap();
     assert_eq!(
@@ -78,7 +78,7 @@ fn a_mistyped_tag_is_offered_every_value_that_its_rivals_take() {
 fn keys_that_exclude_each_other_are_named() {
     let branch = |key: &str| json!({ "required": [key], "properties": { key: { "type": "string" } } });
     let schema = json!({ "oneOf": [branch("file"), branch("url")] });
-    let validator = Validator::new(learn(&schema, &LearnOptions::default()).unwrap());
+    let validator = validator(&schema);
     let report = validator.validate_slice(br#"{"file": "", "url": ""}"#, &Options::default()).unwrap();
     assert_eq!(report.violations[0].message, r#"expected only one of the keys "file" and "url""#);
 }

@@ -1,16 +1,14 @@
 //! The shortcuts that filled tables allow give the verdicts that the automata do. Each case is checked
 //! three times over, since only a token whose class has been met before can take one.
 
-use roca_json::{Error, LearnOptions, Limit, Options, Validator, learn_text};
+use roca_json::{Error, Limit, Options};
 use serde_json::{Value, json};
 
-fn validator(schema: &Value) -> Validator {
-    Validator::new(learn_text(&schema.to_string(), &LearnOptions::default()).unwrap())
-}
+use crate::validator;
 
 /// Each value is an array's item, so that it is whole on the tape.
-fn assert_verdicts(item: Value, cases: &[(String, bool)]) {
-    let validator = validator(&json!({"items": item}));
+pub fn assert_verdicts(item: impl ToString, cases: &[(String, bool)]) {
+    let validator = validator(&format!(r#"{{"items": {}}}"#, item.to_string()));
     for _ in 0..3 {
         for (text, is_valid) in cases {
             let document = format!("[{text}]");
@@ -51,8 +49,9 @@ fn a_key_or_constant_is_known_only_by_all_its_bytes() {
 #[test]
 fn a_string_s_bytes_settle_its_length_only_where_they_can() {
     for (min, max) in [(0, 0), (1, 3), (2, 5), (3, 20), (9, 9)] {
-        let texts =
-            ["a", "é", "東", "😀", "\\n"].iter().flat_map(|letter| (0..24).map(move |count| (letter, count)));
+        let texts = ["a", "é", "東", "😀", "\\n", "\\u00e9", "\\ud83d\\ude00"]
+            .iter()
+            .flat_map(|letter| (0..24).map(move |count| (letter, count)));
         let cases = |is_inside: bool| {
             let case = |(letter, count): (&&str, usize)| {
                 (format!("\"{}\"", letter.repeat(count)), (min..=max).contains(&count) == is_inside)
@@ -83,6 +82,63 @@ fn an_integer_s_digits_settle_its_range_only_where_they_can() {
         assert_verdicts(json!({"not": strictly}), &cases(&|number| number <= low || high <= number));
         assert_verdicts(json!({"minimum": min as f64 + 0.5}), &cases(&|number| low < number));
     }
+}
+
+#[test]
+fn a_number_s_digits_give_the_verdict_of_its_exact_value() {
+    // Each is a count of thousandths, in several spellings, and then a hair more and a hair less.
+    let spellings = |thousandths: i64| {
+        let plain = format!(
+            "{}{}.{:03}",
+            if thousandths < 0 { "-" } else { "" },
+            thousandths.abs() / 1000,
+            thousandths.abs() % 1000
+        );
+        let exact = [plain.clone(), format!("{plain}00000000000000000000"), format!("{thousandths}e-3")];
+        let whole = (thousandths % 1000 == 0).then(|| (thousandths / 1000).to_string());
+        let beyond =
+            (format!("{plain}0000000000001"), 2 * thousandths + if thousandths < 0 { -1 } else { 1 });
+        exact.into_iter().chain(whole).map(move |text| (text, 2 * thousandths)).chain([beyond])
+    };
+    let numbers = Vec::from_iter(
+        (-12..=12).flat_map(|step| [250 * step - 1, 250 * step, 250 * step + 1]).flat_map(spellings),
+    );
+    let check = |schema: &str, holds: &dyn Fn(i64) -> bool| {
+        assert_verdicts(
+            schema,
+            &Vec::from_iter(numbers.iter().map(|(text, halves)| (text.clone(), holds(*halves)))),
+        );
+    };
+    check(r#"{"minimum": -1, "exclusiveMaximum": 2.25}"#, &|halves| (-2000..4500).contains(&halves));
+    check(r#"{"exclusiveMinimum": 0, "maximum": 1e300}"#, &|halves| halves > 0);
+    check(r#"{"minimum": 0.50000000000000000001}"#, &|halves| halves > 1000);
+    check(r#"{"multipleOf": 0.75}"#, &|halves| halves % 1500 == 0);
+    check(r#"{"type": "integer", "multipleOf": 1e-20}"#, &|halves| halves % 2000 == 0);
+    check(r#"{"enum": [-0.25, 2, 1.0010000000000000002, 1e30]}"#, &|halves| [-500, 4000].contains(&halves));
+}
+
+#[test]
+fn a_key_or_constant_is_known_through_its_escapes() {
+    let cases = [
+        (r#"{"\u00e9":"\u6771"}"#, true),
+        (r#"{"\u00e9":"\u6772"}"#, false),
+        (r#"{"\u00e8":"東"}"#, false),
+        (r#"{"é":"東","a\/":0}"#, true),
+    ];
+    let schema = json!({"required": ["é"], "properties": {"é": {"enum": ["東", "b"]}}});
+    assert_verdicts(schema, &cases.map(|(text, is_valid)| (text.to_owned(), is_valid)));
+}
+
+#[test]
+fn any_number_of_tests_on_one_string_make_a_class() {
+    let branches: Value = (0..70).map(|number| json!({"pattern": format!("-{number}-")})).collect();
+    let cases = (0..72).flat_map(|number| {
+        [
+            (format!(r#""-{number}-""#), number < 70),
+            (format!(r#""-{number}-3-""#), !(0..70).contains(&number) || number == 3),
+        ]
+    });
+    assert_verdicts(json!({"oneOf": branches}), &Vec::from_iter(cases));
 }
 
 #[test]

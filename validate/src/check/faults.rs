@@ -1,0 +1,171 @@
+//! What a checker does when its run stops at a fault: how it is reported, and how the run goes on.
+
+use roca_json_model::syntax::Cause;
+use roca_json_model::token::End;
+
+use super::history::{EXCERPT, Quotable};
+use super::subject::Subject;
+use super::tally::Found;
+use super::{Checker, MAX_HELD_VIOLATIONS, Sink};
+use crate::run::{Pointer, Spot, Stop};
+use crate::{Kind, Violation};
+
+impl Checker {
+    /// Lets the run go on after `stop`, or gives the stop that it cannot get past.
+    pub(super) fn handle(&mut self, stop: Stop, end: End, sink: &mut Sink<'_>) -> Result<(), Stop> {
+        match stop {
+            Stop::Rejected(spot) if self.may_handle_rejection() => self.rejected(spot, end, sink),
+            // A scout does not know how much of the container in which it started lies behind it.
+            Stop::Notable { spot, breaks } if self.value_depth(spot) > 0 => {
+                self.await_excerpt(self.run.end_of(spot), end)?;
+                self.keep_notable(spot, breaks);
+                Ok(())
+            }
+            Stop::Syntax(offset, cause) if self.may_handle_syntax() => {
+                self.malformed(offset, &cause, end, sink)
+            }
+            stop => Err(stop),
+        }
+    }
+
+    fn may_handle_rejection(&self) -> bool {
+        let Some(scouting) = &self.scouting else { return true };
+        let is_surely_right = scouting.boundary.container().is_none() || self.has_read_a_value();
+        let may = match scouting.boundary.is_between_documents() {
+            true => scouting.expects_faults || is_surely_right,
+            false => scouting.expects_faults && self.task.mode.explains,
+        };
+        may && self.has_room_for_violations()
+    }
+
+    /// To go on after text that is not JSON takes a scout that has seen the outermost value start.
+    fn may_handle_syntax(&self) -> bool {
+        self.scouting.as_ref().is_none_or(|scouting| scouting.boundary.container().is_none())
+            && self.has_room_for_violations()
+    }
+
+    fn has_room_for_violations(&self) -> bool {
+        self.tally.held.as_ref().is_none_or(|held| held.len() < MAX_HELD_VIOLATIONS)
+    }
+
+    /// Whether it is a scout that has not seen the current document start.
+    pub(super) fn is_inside_document(&self) -> bool {
+        self.scouting.as_ref().is_some_and(|scouting| !scouting.boundary.is_between_documents())
+    }
+
+    /// How many containers are open around the value that is at fault at `spot`.
+    pub(super) fn value_depth(&self, spot: Spot) -> usize {
+        self.run.depth() - usize::from(spot == Spot::Close)
+    }
+
+    fn rejected(&mut self, spot: Spot, end: End, sink: &mut Sink<'_>) -> Result<(), Stop> {
+        let document = self.run.documents();
+        if !self.task.mode.explains || self.tally.room(document) == 0 {
+            self.count_invalid(document);
+            let reads_on = self.close_document(end);
+            return if reads_on { self.run.forgive_token(&self.history.input(end)) } else { Ok(()) };
+        }
+        let subject =
+            self.lookahead.subject(&self.run, &self.history.input(end), spot).ok_or(Stop::Starved)?;
+        let (depth, whole) = match subject {
+            Subject::Whole { depth, range } => (depth, Some(range)),
+            Subject::Large => (self.value_depth(spot), None),
+            Subject::Unfinished => return self.leave_to_syntax(spot, end),
+        };
+        self.await_excerpt(whole.as_ref().map_or(self.run.offset(), |range| range.end), end)?;
+
+        let context = self.first_unsettled(depth);
+        let has_more = match (&whole, context) {
+            (Some(range), None) => self.explain_alone(depth, range.clone(), spot, sink)?,
+            _ if self.is_inside_document() => return Err(Stop::Rejected(spot)),
+            _ => self.explain_abridged(context, depth, whole.clone(), spot, sink),
+        };
+        let Some(has_more) = has_more else { return self.leave_to_syntax(spot, end) };
+        self.tally.last_rejected = Some(self.run.offset());
+        let input = self.history.input(end);
+        match whole {
+            Some(range) => self.run.forgive_value(depth, input.slice(range.clone()), range.end)?,
+            None => self.run.forgive_token(&input)?,
+        }
+
+        let is_document = self.run.documents_depth() == Some(depth);
+        if self.tally.room(document) == 0 {
+            self.tally.summary.is_cut_short |= has_more || !is_document;
+            if self.is_inside_document() {
+                return Err(Stop::Left);
+            }
+            if !is_document || self.task.mode.has_one_document() {
+                self.close_document(end);
+            }
+        }
+        Ok(())
+    }
+
+    /// What the schema would say of a small value that is not JSON helps nobody. So the run reads on, asking
+    /// nothing more, until it meets the mistake in the syntax.
+    fn leave_to_syntax(&mut self, spot: Spot, end: End) -> Result<(), Stop> {
+        if self.is_inside_document() {
+            return Err(Stop::Rejected(spot));
+        }
+        self.count_invalid(self.run.documents());
+        self.run.give_up_document();
+        self.run.forgive_token(&self.history.input(end))
+    }
+
+    /// Spends as little as it can on the rest of a document of which nothing more will be said. Says whether
+    /// the run still has to read that token by token, to find its end.
+    pub(super) fn close_document(&mut self, end: End) -> bool {
+        if self.task.mode.has_one_document() && !self.task.splits {
+            self.has_said_all = true;
+        } else if self.task.mode.has_a_document_a_line() {
+            self.run.abandon(&self.history.input(end), self.run.offset());
+        } else {
+            self.run.give_up_document();
+            return true;
+        }
+        false
+    }
+
+    fn malformed(&mut self, offset: u64, cause: &Cause, end: End, sink: &mut Sink<'_>) -> Result<(), Stop> {
+        let explains = self.task.mode.explains;
+        if explains {
+            self.await_excerpt(offset, end)?;
+        }
+        self.count_invalid(self.run.document_of_syntax());
+        if explains {
+            let Pointer { exact, general } = self.run.pointer(&self.history.input(end), 0..self.run.depth());
+            let violation = Violation {
+                kind: Kind::Syntax,
+                line: 0,
+                column: 0,
+                offset,
+                instance_location: exact,
+                general_location: general,
+                keyword_location: String::new(),
+                schema_uri: None,
+                message: cause.to_string(),
+                missing_key: None,
+                id: None,
+                remedy: cause.remedy(),
+                excerpt: self.history.excerpt(offset),
+            };
+            self.tally
+                .list(Found { violation, before: self.history.locate(offset), index: 0, invalid: 0 }, sink);
+        }
+        self.run.abandon(&self.history.input(end), offset);
+        self.has_said_all = self.run.is_skipping_the_rest() && !self.task.splits;
+        Ok(())
+    }
+
+    /// Counts `document`, in which the run stands, as invalid.
+    pub(super) fn count_invalid(&mut self, document: u64) {
+        self.tally.count_invalid(document, self.run.document_start_or_offset());
+    }
+
+    /// Waits, unless an excerpt at `offset` would be the same whatever input is still to come.
+    fn await_excerpt(&self, offset: u64, end: End) -> Result<(), Stop> {
+        let after = self.history.input(end).from(offset);
+        let is_ready = after.len() as u64 >= EXCERPT || end == End::Final || after.contains(&b'\n');
+        if is_ready { Ok(()) } else { Err(Stop::Starved) }
+    }
+}

@@ -1,0 +1,113 @@
+//! Which value to explain, once a token has rejected the document.
+//!
+//! That token is often not the mistake: in a union with its tag last, the tag only ends the branches that
+//! were never meant. So the *subject* of the explanation is the outermost small container around the token,
+//! with all of it in view. Finding that takes a look ahead, to where each open container closes.
+
+use std::ops::Range;
+
+use roca_json_model::token::End;
+
+use crate::run::{Input, Run, SMALL, Spot};
+use crate::scan::Framing;
+
+pub(super) enum Subject {
+    /// A small container or a scalar, with so many containers around it.
+    Whole { depth: usize, range: Range<u64> },
+    /// The token's own value, which is large, as is every container around it.
+    Large,
+    /// The input or its line ends in a small container: the mistake to report is that.
+    Unfinished,
+}
+
+/// Follows the nesting of JSON text by its bytes, and checks nothing.
+#[derive(Default)]
+pub(super) struct Nesting {
+    pub(super) depth: usize,
+    is_in_string: bool,
+    is_escaped: bool,
+}
+
+/// The search for a subject. It can wait for more input and then go on.
+#[derive(Default)]
+pub(super) struct Lookahead {
+    search: Option<Search>,
+    /// The opening bracket of the last container that was found to be large before the run had seen so.
+    pub(super) large_start: Option<u64>,
+}
+
+struct Search {
+    /// The offset of the token, and that of the next byte to look at.
+    token: u64,
+    next: u64,
+    nesting: Nesting,
+    /// The depth of the innermost container that was open at the token and has not closed since.
+    open: usize,
+    /// The last of those that has closed.
+    closed: Option<Range<u64>>,
+}
+
+impl Nesting {
+    /// Takes the next byte, and says whether it stands outside all strings.
+    #[inline(always)]
+    pub(super) fn take(&mut self, byte: u8) -> bool {
+        if self.is_in_string {
+            self.is_in_string = self.is_escaped || byte != b'"';
+            self.is_escaped = !self.is_escaped && byte == b'\\';
+            return false;
+        }
+        match byte {
+            b'"' => self.is_in_string = true,
+            b'{' | b'[' => self.depth += 1,
+            b'}' | b']' => self.depth = self.depth.saturating_sub(1),
+            _ => {}
+        }
+        true
+    }
+}
+
+impl Lookahead {
+    /// Whether the token at `offset` has been rejected, and its report waits for more input.
+    pub(super) fn is_waiting_at(&self, offset: u64) -> bool {
+        self.search.as_ref().is_some_and(|search| search.token == offset)
+    }
+
+    /// The subject for the token at which `run` stands, unless it takes more input to tell.
+    pub(super) fn subject(&mut self, run: &Run, input: &Input<'_>, spot: Spot) -> Option<Subject> {
+        let (token, innermost) = (run.offset(), run.depth() + usize::from(spot == Spot::Open));
+        let start_of = |depth| if depth > run.depth() { token } else { run.opened(depth).start };
+        // No subject reaches beyond its document, and a container around a large one is large too.
+        let outermost = run.documents_depth().map_or(1, |depth| depth + 1);
+        let may_be_small = |depth, large_start| depth >= outermost && Some(start_of(depth)) > large_start;
+
+        self.search.take_if(|search| search.token != token);
+        let search = self.search.get_or_insert_with(|| Search {
+            token,
+            next: if spot == Spot::Close { token } else { run.end_of(spot) },
+            nesting: Nesting { depth: innermost, ..Nesting::default() },
+            open: innermost,
+            closed: None,
+        });
+        let ends_at_newline = run.mode().framing == Framing::Lines;
+        while may_be_small(search.open, self.large_start) {
+            let start = start_of(search.open);
+            let text = input.slice(search.next..(start + SMALL).clamp(search.next, input.limit()));
+            let stop = text.iter().position(|&byte| {
+                (search.nesting.take(byte) && search.nesting.depth < search.open)
+                    || (byte == b'\n' && ends_at_newline)
+            });
+            search.next += stop.map_or(text.len(), |at| at + 1) as u64;
+            match stop.map(|at| text[at]) {
+                Some(b'\n') => return Some(Subject::Unfinished),
+                Some(_) => (search.open, search.closed) = (search.open - 1, Some(start..search.next)),
+                None if search.next >= start + SMALL => self.large_start = Some(start),
+                None => return (input.end == End::Final).then_some(Subject::Unfinished),
+            }
+        }
+        Some(match (search.closed.clone(), spot) {
+            (Some(range), _) => Subject::Whole { depth: search.open, range },
+            (None, Spot::Scalar { end }) => Subject::Whole { depth: innermost, range: token..end },
+            (None, Spot::LongString | Spot::Open | Spot::Close) => Subject::Large,
+        })
+    }
+}

@@ -1,0 +1,85 @@
+//! What the fast reader does after its loop has stopped, where that saves a trip to the careful reader.
+//! It is kept out of the loop so that the usual tokens do not pay for it.
+
+use roca_json_model::syntax::Expect;
+
+use super::escapes;
+use super::reader::Reader;
+use super::tokens::Mark;
+use crate::scan::{Lanes, RECORD_SEPARATOR};
+
+impl<L: Lanes, const FINGERPRINTS: bool> Reader<'_, '_, L, FINGERPRINTS> {
+    /// Reads a key with escapes and its colon, if that is what the loop stopped at.
+    #[inline(always)]
+    pub(super) fn escaped_key(&mut self) -> Option<Expect> {
+        self.tokens.are(self.next, 0, br#""\"#).then_some(())?;
+        let close =
+            self.tokens.closing_quote(self.next).filter(|&close| self.tokens.byte(close, 1) == b':')?;
+        let notes = &mut *self.notes;
+        let key = escapes::unescape(self.tokens.raw(self.next, close), &mut notes.unescaped);
+        let (slot, note) = match self.row.slot {
+            slot if slot.is_by_key() => self.table.known_for_unescaped(&self.row.keys, key),
+            slot => (slot, 0),
+        };
+        let slot = self.table.known_slot(slot).filter(|_| notes.ledger.held() < self.max_fingerprints)?;
+        (!slot.is_listed || self.level >= self.stack.late).then_some(())?;
+        let hasher = notes.fingerprints.hasher;
+        self.stack.keys_seen[self.level] |=
+            notes.ledger.note_key(&self.row.config.layout, note, || hasher.bytes(key));
+        if FINGERPRINTS {
+            notes.fingerprints.key(hasher.bytes(key));
+        }
+        (self.stack.slots[self.level], self.stack.keys[self.level]) = (slot, self.next);
+        self.next = close + 2;
+        Some(Expect::Value)
+    }
+
+    /// Goes on to the next of a sequence's values, which has no separator before it or else that of RFC 7464.
+    #[inline(always)]
+    pub(super) fn next_in_sequence(&mut self) -> Option<Expect> {
+        (self.row.closer == 0).then_some(())?;
+        // Only a bracket has a mark of its own when the separator is glued to it.
+        let is_glued =
+            self.tokens.position(self.next, 1) == self.tokens.position(self.next, 0).wrapping_add(1);
+        let is_separated = self.tokens.byte(self.next, 0) == RECORD_SEPARATOR;
+        self.next += Mark::from(is_separated && is_glued && self.tokens.byte(self.next, 1) | 0x20 == b'{');
+        Some(Expect::Value)
+    }
+
+    /// Notes the current line as rejected and goes on at its end, if the tape of the window at offset `start`
+    /// reaches that. `end` is the tape's end.
+    #[inline(always)]
+    pub(super) fn skip_line(&mut self, start: u64, end: usize) -> Option<Expect> {
+        let rest = &self.tokens.marks.bytes[self.next.into()..end];
+        let rest = &rest[..memchr::memchr(b'\n', rest)?];
+        // After a string that is left open, the scanner has taken the next line's strings for the gaps between them.
+        (rest.iter().filter(|&&byte| byte == b'"').count() % 2 == 0).then_some(())?;
+        self.notes.rejected_lines.push(start + u64::from(self.tokens.position(self.next, 0)));
+        self.stack.rows[self.level] = self.row;
+        self.drop_levels_above(0);
+        (self.next, self.stack.is_rejected) = (self.next + rest.len() as Mark, false);
+        self.stack.lens[0] += 1;
+        Some(Expect::Separator)
+    }
+
+    /// Goes back to the opening bracket of the outermost open array whose items must differ, if there is one.
+    /// Such an array is either read whole and sketched, or read again with fingerprints.
+    #[inline(always)]
+    pub(super) fn back_out_of_unique_array(&mut self) -> bool {
+        let Some(unique) = self.stack.rows[..=self.level].iter().position(|row| row.is_unique) else {
+            return false;
+        };
+        debug_assert!(unique > 0, "a borrowed array would have been getting fingerprints");
+        self.next = self.stack.starts[unique];
+        self.drop_levels_above(unique - 1);
+        true
+    }
+
+    #[inline(always)]
+    fn drop_levels_above(&mut self, level: usize) {
+        for row in self.stack.rows[level + 1..=self.level].iter().rev().filter(|row| row.has_ledger) {
+            self.notes.ledger.close(&row.config.layout);
+        }
+        (self.level, self.row) = (level, self.stack.rows[level]);
+    }
+}

@@ -1,0 +1,208 @@
+//! What a few containers have to keep count of beyond what fits their frames: a bit for each of more than
+//! 64 watched keys, the tallies of `contains`, and the distinct keys for `minProperties` and `maxProperties`.
+//!
+//! It is a stack, like the frames. Only the innermost container is ever read or written, and its layout
+//! says how much of the top is its own.
+
+use roca_json_model::product::{Config, Facts, Layout};
+
+use super::hash::Fingerprint;
+use crate::table::KEYS_IN_FRAME;
+
+#[derive(Default)]
+pub(crate) struct Ledger {
+    /// For an object its key bits, and for an array its tallies.
+    words: Vec<u64>,
+    counted: Vec<CountedKeys>,
+    /// How many keys those hold, and the most that they have.
+    held: usize,
+    peak: usize,
+    spare: Vec<Fingerprint>,
+}
+
+/// The keys of one object. Repeats are rare, so they are weeded out only when that could decide something.
+struct CountedKeys {
+    list: Vec<Fingerprint>,
+    /// The count from which on no rule changes its mind, and whether that has been reached.
+    enough: u64,
+    has_enough: bool,
+    /// The length of the list at which it is next weeded.
+    weed_at: usize,
+}
+
+impl Ledger {
+    pub(super) fn clear(&mut self) {
+        self.words.clear();
+        self.counted.clear();
+        (self.held, self.peak) = (0, 0);
+    }
+
+    /// How many fingerprints of keys it holds.
+    #[inline(always)]
+    pub(super) fn held(&self) -> usize {
+        self.held
+    }
+
+    /// The most that joining this to another ledger can add to what that one holds.
+    pub(super) fn peak(&self) -> usize {
+        self.peak.max(self.held)
+    }
+
+    #[inline]
+    pub(super) fn open(&mut self, layout: &Layout) {
+        self.words.resize(self.words.len() + words_of(layout), 0);
+        if let Some(enough) = layout.counted_keys() {
+            let (list, weed_at) = (std::mem::take(&mut self.spare), enough.try_into().unwrap_or(usize::MAX));
+            self.counted.push(CountedKeys { list, enough, has_enough: false, weed_at });
+        }
+    }
+
+    #[inline]
+    pub(super) fn close(&mut self, layout: &Layout) {
+        self.words.truncate(self.words.len() - words_of(layout));
+        if let Some(CountedKeys { mut list, .. }) = self.counted.pop_if(|_| layout.counted_keys().is_some()) {
+            (self.peak, self.held) = (self.peak(), self.held - list.len());
+            list.clear();
+            list.shrink_to(1 << 10);
+            self.spare = list;
+        }
+    }
+
+    /// Notes a key of the innermost object, and gives what belongs in the frame. `note` is from its dictionary.
+    #[inline(always)]
+    pub(super) fn note_key(
+        &mut self,
+        layout: &Layout,
+        note: u64,
+        fingerprint: impl FnOnce() -> Fingerprint,
+    ) -> u64 {
+        if layout.counted_keys().is_some() && self.counted.last().is_some_and(|keys| !keys.has_enough) {
+            self.count_key(fingerprint());
+        }
+        if layout.watched.len() <= KEYS_IN_FRAME {
+            return note;
+        }
+        if let Some(number) = note.checked_sub(1) {
+            self.own_words(layout)[number as usize / 64] |= 1 << (number % 64);
+        }
+        0
+    }
+
+    #[inline(always)]
+    fn count_key(&mut self, key: Fingerprint) {
+        let Some(keys) = self.counted.last_mut() else { return };
+        keys.list.push(key);
+        self.held += 1;
+        if keys.list.len() >= keys.weed_at {
+            self.peak = self.peak.max(self.held);
+            self.held -= keys.weed();
+        }
+    }
+
+    /// Weeds the keys of every open object, so that what it holds does not depend on when that last was.
+    pub(super) fn compact(&mut self) {
+        self.peak = self.peak();
+        self.held -= self.counted.iter_mut().map(CountedKeys::weed).sum::<usize>();
+    }
+
+    /// Counts the item that has led to `config`.
+    #[inline]
+    pub(super) fn count_hits(&mut self, config: &Config) {
+        let tallies = self.own_words(&config.layout);
+        config.hits.iter().for_each(|&tally| tallies[tally] += 1);
+    }
+
+    /// The facts of the innermost container, given those in its frame.
+    #[inline]
+    pub(super) fn facts<'a>(&'a mut self, layout: &Layout, keys_seen: &'a u64, mut len: u64) -> Facts<'a> {
+        if let Some(keys) =
+            self.counted.last_mut().filter(|keys| layout.counted_keys().is_some() && !keys.has_enough)
+        {
+            // Repeats can only lower the count, so it is enough to see that it reaches the last size below it.
+            let reached =
+                layout.sizes.iter().copied().take_while(|&size| size <= keys.list.len() as u64).last();
+            if !keys.starts_with_distinct(reached.unwrap_or(0) as usize) {
+                self.peak = self.peak.max(self.held);
+                self.held -= keys.weed();
+            }
+            len = if keys.has_enough { len } else { keys.list.len() as u64 };
+        }
+        self.facts_below(0, layout, keys_seen, len)
+    }
+
+    /// The same for a container further out, `above` whose words are those of the ones inside it, but with
+    /// its repeated keys counted.
+    pub(super) fn facts_below<'a>(
+        &'a self,
+        above: usize,
+        layout: &Layout,
+        keys_seen: &'a u64,
+        len: u64,
+    ) -> Facts<'a> {
+        let words = &self.words[self.words.len() - above - words_of(layout)..][..words_of(layout)];
+        let keys_seen =
+            if layout.watched.len() > KEYS_IN_FRAME { words } else { std::slice::from_ref(keys_seen) };
+        Facts { keys_seen, len, tallies: words, ..Facts::default() }
+    }
+
+    /// Goes on from where `later`, which started in this one's innermost container, has come to.
+    pub(super) fn join(&mut self, layout: &Layout, later: Self) {
+        let (shared, inner) = later.words.split_at(words_of(layout));
+        for (ours, theirs) in self.own_words(layout).iter_mut().zip(shared) {
+            *ours = if layout.tallies.is_empty() { *ours | theirs } else { *ours + theirs };
+        }
+        self.words.extend(inner);
+
+        let mut counted = later.counted.into_iter();
+        if layout.counted_keys().is_some()
+            && let (Some(ours), Some(theirs)) = (self.counted.last_mut(), counted.next())
+            && !ours.has_enough
+        {
+            self.held += theirs.list.len();
+            ours.list.extend(theirs.list);
+            ours.has_enough = theirs.has_enough;
+            if ours.has_enough || ours.list.len() >= ours.weed_at {
+                self.held -= ours.weed();
+            }
+        }
+        self.counted.extend(counted.inspect(|keys| self.held += keys.list.len()));
+    }
+
+    #[inline(always)]
+    fn own_words(&mut self, layout: &Layout) -> &mut [u64] {
+        let first = self.words.len() - words_of(layout);
+        &mut self.words[first..]
+    }
+}
+
+impl CountedKeys {
+    /// Whether a few comparisons show that the first `count` keys differ.
+    #[inline(always)]
+    fn starts_with_distinct(&self, count: usize) -> bool {
+        count <= 8 && (1..count).all(|index| !self.list[..index].contains(&self.list[index]))
+    }
+
+    /// Drops the repeats, and all the keys once there are enough. Gives how many went.
+    #[inline(never)]
+    fn weed(&mut self) -> usize {
+        let before = self.list.len();
+        self.list.sort_unstable();
+        self.list.dedup();
+        self.has_enough |= self.list.len() as u64 >= self.enough;
+        if self.has_enough {
+            self.list.clear();
+        }
+        self.weed_at = self.weed_at.max(2 * self.list.len());
+        before - self.list.len()
+    }
+}
+
+/// How many words a container with this `layout` has. No container has both keys and tallies.
+#[inline(always)]
+pub(super) fn words_of(layout: &Layout) -> usize {
+    if layout.watched.len() > KEYS_IN_FRAME {
+        layout.watched.len().div_ceil(64)
+    } else {
+        layout.tallies.len()
+    }
+}

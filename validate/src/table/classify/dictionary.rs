@@ -1,0 +1,53 @@
+//! The strings that the rules at one site spell out: keys, and the values of an `enum`.
+
+use rustc_hash::FxHashMap;
+
+use crate::table::text::Digest;
+
+/// What is known of one name.
+#[derive(Clone, Copy)]
+pub(crate) struct Name {
+    pub(crate) class: super::Class,
+    /// What a reader notes on seeing it as a key. See [`crate::table::key_note`].
+    pub(crate) note: u64,
+}
+
+pub(crate) struct Dictionary {
+    /// A bit for each name's digest. It turns most other strings away at once.
+    digests: [u64; 8],
+    names: FxHashMap<Box<[u8]>, Name>,
+}
+
+impl Dictionary {
+    pub(super) fn new<'a>(names: impl Iterator<Item = (&'a str, Name)>) -> Self {
+        let names: FxHashMap<Box<[u8]>, Name> =
+            names.map(|(text, name)| (text.as_bytes().into(), name)).collect();
+        let mut digests = [0; 8];
+        for (word, bit) in names.keys().map(|text| bit_of(Digest::of(text))) {
+            digests[word] |= 1 << bit;
+        }
+        Self { digests, names }
+    }
+
+    #[inline(always)]
+    pub(crate) fn len(&self) -> usize {
+        self.names.len()
+    }
+
+    #[inline(always)]
+    pub(crate) fn may_hold(&self, digest: Digest) -> bool {
+        let (word, bit) = bit_of(digest);
+        self.digests[word] >> bit & 1 != 0
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, text: &[u8]) -> Option<Name> {
+        self.names.get(text).copied()
+    }
+}
+
+#[inline(always)]
+fn bit_of(digest: Digest) -> (usize, usize) {
+    let bit = digest.scatter::<512>(0x9E37_79B9_7F4A_7C15);
+    (bit / 64, bit % 64)
+}

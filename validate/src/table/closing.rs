@@ -1,0 +1,125 @@
+//! What a closing bracket leads to, by row and by the facts of its container.
+//!
+//! Containers whose lengths fall in one range, and on which the row's conditions all give the same
+//! results, have the same outcome. In front of that stands the row's last close, which one comparison of the
+//! frame's bits and one of its length recognise.
+
+use roca_json_model::matchers::Undecided;
+use roca_json_model::product::{Condition, Facts};
+
+use super::classify::{Class, Results};
+use super::{Answer, OutcomeId, Row, RowId, Table};
+
+/// The conditions that can still matter in one row.
+pub(super) struct Conditions {
+    list: Vec<Condition>,
+    results: Results,
+    /// The bits of a frame's keys that they read.
+    keys: u64,
+}
+
+/// The outcome for a container without a repeat or a ledger, whose keys under `mask` are `seen`, and whose
+/// length is in `least..=least + more`.
+#[derive(Clone, Copy)]
+pub(super) struct LastClose {
+    mask: u64,
+    seen: u64,
+    least: u64,
+    more: u64,
+    outcome: OutcomeId,
+}
+
+impl LastClose {
+    /// Matches no container, since no keys show through an empty mask.
+    pub(super) const NONE: Self = Self { mask: 0, seen: 1, least: 0, more: 0, outcome: OutcomeId::UNKNOWN };
+}
+
+impl Table {
+    /// The outcome of closing a container that has no ledger and no repeated item.
+    #[inline(always)]
+    pub(crate) fn known_plain_outcome(&self, row: &Row, keys_seen: u64, len: u64) -> OutcomeId {
+        let last = row.last_close.get();
+        if keys_seen & last.mask == last.seen && len.wrapping_sub(last.least) <= last.more {
+            return last.outcome;
+        }
+        self.earlier_plain_outcome(row, keys_seen, len)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn earlier_plain_outcome(&self, row: &Row, keys_seen: u64, len: u64) -> OutcomeId {
+        debug_assert!(!row.has_ledger);
+        let outcome = self.known_outcome(row, &Facts { keys_seen: &[keys_seen], len, ..Facts::default() });
+        if let Some(conditions) = row.conditions.as_ref().filter(|_| outcome != OutcomeId::UNKNOWN) {
+            let (mask, (least, most)) = (conditions.keys, row.lengths_like(len));
+            row.last_close.set(LastClose {
+                mask,
+                seen: keys_seen & mask,
+                least,
+                more: most - least,
+                outcome,
+            });
+        }
+        outcome
+    }
+
+    /// The outcome of closing any container.
+    #[inline]
+    pub(crate) fn known_outcome(&self, row: &Row, facts: &Facts<'_>) -> OutcomeId {
+        row.closing_class(facts)
+            .and_then(|class| self.closings.get(&class).copied())
+            .unwrap_or(OutcomeId::UNKNOWN)
+    }
+
+    /// The same, from memory or by asking `product`.
+    pub(crate) fn close(&mut self, id: RowId, facts: &Facts<'_>) -> Result<OutcomeId, Undecided> {
+        let known = self.known_outcome(&self[id], facts);
+        if known != OutcomeId::UNKNOWN {
+            return Ok(known);
+        }
+        let row = &mut self.rows[id.index()];
+        // A delegated rule reads the text, so its answer holds for no other container.
+        if row.conditions.is_none() && !row.config.layout.is_delegated {
+            let list = row.config.open_conditions(self.matchers.model().program());
+            self.weight += size_of::<Conditions>() + 2 * size_of_val(&list[..]);
+            let keys = list.iter().fold(0, |keys, condition| keys | first_keys(condition));
+            row.conditions = Some(Box::new(Conditions { list, results: Results::default(), keys }));
+        }
+        let outcome = row.config.close(&self.matchers, facts)?.map_or(OutcomeId::REJECT, |outcome| {
+            *self.known.outcomes.entry(outcome).or_insert_with_key(|outcome| {
+                self.weight += 2 * outcome.weight();
+                self.outcomes.push(outcome.clone());
+                OutcomeId::new(self.outcomes.len() - 1)
+            })
+        });
+        if let Some(class) = row.closing_class(facts) {
+            self.closings.insert(class, outcome);
+            self.weight += 96 + row.conditions.as_ref().map_or(0, |conditions| conditions.list.len());
+        }
+        Ok(outcome)
+    }
+}
+
+impl Row {
+    #[inline(always)]
+    fn closing_class(&self, facts: &Facts<'_>) -> Option<(RowId, u64, Class)> {
+        let Conditions { list, results, .. } = self.conditions.as_deref()?;
+        let results = results.number(list.iter().map(|condition| Some(condition.holds(facts))))?;
+        Some((self.id, self.lengths_like(facts.len).0, results))
+    }
+
+    /// The least and the greatest length that no rule tells from `len`.
+    #[inline(always)]
+    fn lengths_like(&self, len: u64) -> (u64, u64) {
+        let sizes = &self.config.layout.sizes;
+        let (below, above) = sizes.split_at(sizes.partition_point(|&size| size <= len));
+        (below.last().copied().unwrap_or(0), above.first().map_or(u64::MAX, |size| size - 1))
+    }
+}
+
+/// The bits that `condition` reads in the first word of the keys seen.
+fn first_keys(condition: &Condition) -> u64 {
+    let Condition::Required { words, if_present } = condition else { return 0 };
+    let present = if_present.filter(|&key| key < 64).map_or(0, |key| 1 << key);
+    words.iter().filter(|&&(word, _)| word == 0).fold(present, |keys, (_, bits)| keys | bits)
+}
