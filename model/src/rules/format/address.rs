@@ -1,6 +1,8 @@
 //! IP addresses and UUIDs.
 
-use super::ascii::{has_shape, skip};
+use super::ascii::{ByteSet, has_shape};
+
+static HEX: ByteSet = ByteSet::EMPTY.and(b"0123456789abcdefABCDEF");
 
 /// RFC 4122, of any version.
 pub(super) fn is_uuid(text: &[u8]) -> bool {
@@ -12,18 +14,18 @@ pub(super) fn is_ipv4(text: &[u8]) -> bool {
     if !(7..=15).contains(&text.len()) {
         return false;
     }
-    // The lengths of the numbers cannot be predicted, so the loop has no branch on them.
-    let (mut holds, mut dots, mut digits, mut number) = (true, 0, 0, 0_u64);
+    // The lengths of the numbers cannot be predicted, so the loop has no branch on them. It keeps the digits
+    // of a number a byte each, which compare as the number does.
+    const HIGHEST: u32 = u32::from_be_bytes(*b"\x00255");
+    let (mut holds, mut dots, mut digits) = (true, 0, 0_u32);
     for &byte in text {
         let is_dot = byte == b'.';
-        let is_after_zero = (digits > 0) & (number == 0);
-        holds &= is_dot & (digits > 0) | byte.is_ascii_digit() & !is_after_zero;
+        holds &= is_dot & (digits != 0) | byte.is_ascii_digit() & (digits != u32::from(b'0'));
         dots += u32::from(is_dot);
-        digits = (digits + 1) * u32::from(!is_dot);
-        number = (number * 10 + u64::from(byte & 0xF)) * u64::from(!is_dot);
-        holds &= number < 256;
+        digits = std::hint::select_unpredictable(is_dot, 0, digits << 8 | u32::from(byte));
+        holds &= digits <= HIGHEST;
     }
-    holds && dots == 3 && digits > 0
+    holds && dots == 3 && digits != 0
 }
 
 /// RFC 4291, section 2.2: eight groups, of which `::` stands for one or more and an IPv4 address for the last two.
@@ -31,7 +33,7 @@ pub(super) fn is_ipv6(text: &[u8]) -> bool {
     let (mut rest, mut has_gap) = text.strip_prefix(b"::").map_or((text, false), |rest| (rest, true));
     let mut groups = 0;
     while !rest.is_empty() {
-        let after = skip(rest, u8::is_ascii_hexdigit);
+        let after = HEX.skip(rest);
         if !(1..=4).contains(&(rest.len() - after.len())) {
             return false;
         }

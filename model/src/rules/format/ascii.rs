@@ -4,6 +4,8 @@
 pub(super) struct ByteSet([bool; 256]);
 
 impl ByteSet {
+    pub(super) const EMPTY: Self = Self([false; 256]);
+
     /// The letters, the digits and `others`.
     pub(super) const fn alphanumeric_and(others: &[u8]) -> Self {
         let (mut members, mut index) = ([false; 256], 0);

@@ -17,7 +17,7 @@ use std::cell::OnceCell;
 use roca_json_oracle::{Oracle, Settings};
 use serde_json::Value;
 
-use super::pattern;
+use super::pattern::{self, Mode};
 use crate::graph::Format;
 
 /// A test of a string's UTF-8 bytes. It gives no answer in a case that it leaves to the `jsonschema` crate.
@@ -79,7 +79,17 @@ fn in_place(name: &str, dialect: &str) -> InPlace {
         "uri-template" => |text| Some(uri::is_template(text)),
         "json-pointer" => |text| Some(pointer::is_pointer(text)),
         "relative-json-pointer" => |text| Some(pointer::is_relative_pointer(text)),
-        "regex" => |text| Some(str::from_utf8(text).is_ok_and(pattern::is_strictly_valid)),
+        "regex" => is_regex,
         _ => |_| None,
     }
+}
+
+/// There is no answer for a pattern that is valid only outside Unicode mode. The official tests refuse some of
+/// those, like `\a`, while others like `\-` are in common use, and the `jsonschema` crate draws the line.
+fn is_regex(text: &[u8]) -> Option<bool> {
+    let source = str::from_utf8(text).ok()?;
+    if pattern::is_valid_in(source, Mode::Unicode) {
+        return Some(true);
+    }
+    (!pattern::is_valid_in(source, Mode::Legacy)).then_some(false)
 }

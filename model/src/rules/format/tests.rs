@@ -99,10 +99,14 @@ fn a_display_name_is_no_part_of_a_mailbox() {
 }
 
 #[test]
-fn a_regex_is_read_in_unicode_mode() {
-    for (text, verdict) in
-        [(r"^(?<a>[^])\k<a>\p{L}$", true), (r"\a", false), ("(?i)a", false), (r"\2()", false)]
-    {
+fn a_regex_is_one_of_unicode_mode_but_may_escape_punctuation() {
+    for (text, verdict) in [
+        (r"^(?<a>[^])\k<a>\p{L}$", true),
+        (r"\-\&", true),
+        (r"\a", false),
+        ("(?i)a", false),
+        (r"\2()", false),
+    ] {
         assert_eq!(holds("regex", DRAFT_2020, text), verdict, "{text}");
     }
 }

@@ -1,10 +1,11 @@
 //! The compiled patterns of a model, and one thread's handle on each.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::sync::{Arc, Mutex, OnceLock};
 
 use super::automaton::{Dfa, Table};
 use super::backtrack::Backtracker;
+use super::template::Template;
 use super::{Tree, parse};
 use crate::graph::Graph;
 
@@ -23,10 +24,16 @@ pub struct Patterns {
 }
 
 /// What the threads share of one pattern.
-pub(super) enum Pattern {
+pub(super) struct Pattern {
+    template: Option<Template>,
+    form: Form,
+}
+
+enum Form {
+    /// The automaton and the backtracker are each made for the first subject that needs them.
     Ecma {
         tree: Tree,
-        dfa: Option<Arc<Mutex<Dfa>>>,
+        dfa: OnceLock<Option<Arc<Mutex<Dfa>>>>,
         backtracker: OnceLock<Backtracker>,
         backtracks: usize,
     },
@@ -37,8 +44,8 @@ pub(super) enum Pattern {
 
 /// A thread's own handle on a pattern, with which it matches without taking a lock.
 pub(crate) struct Engine {
-    table: Option<RefCell<Table>>,
     pattern: Arc<Pattern>,
+    table: OnceCell<Option<RefCell<Table>>>,
 }
 
 impl Patterns {
@@ -67,20 +74,27 @@ impl Pattern {
     pub(super) fn new(source: &str, backtracks: usize) -> Option<Self> {
         let Ok(tree) = parse(source) else {
             let translated = jsonschema_regex::to_rust_regex(source).ok()?;
-            let regex = fancy_regex::RegexBuilder::new(&translated).backtrack_limit(backtracks).build();
-            return regex.ok().map(Self::Foreign);
+            let regex =
+                fancy_regex::RegexBuilder::new(&translated).backtrack_limit(backtracks).build().ok()?;
+            return Some(Self { template: None, form: Form::Foreign(regex) });
         };
-        let dfa = Dfa::new(&tree).map(|dfa| Arc::new(Mutex::new(dfa)));
-        Some(Self::Ecma { tree, dfa, backtracker: OnceLock::new(), backtracks })
+        let template = Template::new(&tree);
+        let form = Form::Ecma { tree, dfa: OnceLock::new(), backtracker: OnceLock::new(), backtracks };
+        Some(Self { template, form })
+    }
+
+    fn table(&self) -> Option<Table> {
+        let Form::Ecma { tree, dfa, .. } = &self.form else { return None };
+        dfa.get_or_init(|| Dfa::new(tree).map(|dfa| Arc::new(Mutex::new(dfa)))).clone().map(Table::new)
     }
 
     #[inline(never)]
     fn backtrack(&self, text: &[u8]) -> Result<bool, Failure> {
-        match self {
-            Self::Ecma { tree, backtracker, backtracks, .. } => {
+        match &self.form {
+            Form::Ecma { tree, backtracker, backtracks, .. } => {
                 backtracker.get_or_init(|| Backtracker::new(tree)).is_match(text, *backtracks)
             }
-            Self::Foreign(regex) => {
+            Form::Foreign(regex) => {
                 regex.is_match(&*String::from_utf8_lossy(text)).map_err(|_| Failure::Backtracking)
             }
         }
@@ -89,17 +103,17 @@ impl Pattern {
 
 impl Engine {
     pub(super) fn new(pattern: Arc<Pattern>) -> Self {
-        let table = match &*pattern {
-            Pattern::Ecma { dfa, .. } => dfa.clone().map(|dfa| RefCell::new(Table::new(dfa))),
-            Pattern::Foreign(_) => None,
-        };
-        Self { table, pattern }
+        Self { pattern, table: OnceCell::new() }
     }
 
     /// Whether the pattern matches somewhere in the UTF-8 `text`.
     #[inline]
     pub(crate) fn is_match(&self, text: &[u8]) -> Result<bool, Failure> {
-        match self.table.as_ref().and_then(|table| table.borrow_mut().is_match(text)) {
+        if let Some(verdict) = self.pattern.template.as_ref().and_then(|template| template.is_match(text)) {
+            return Ok(verdict);
+        }
+        let table = self.table.get_or_init(|| self.pattern.table().map(RefCell::new));
+        match table.as_ref().and_then(|table| table.borrow_mut().is_match(text)) {
             Some(verdict) => Ok(verdict),
             None => self.pattern.backtrack(text),
         }

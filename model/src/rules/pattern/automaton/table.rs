@@ -27,6 +27,9 @@ const FAILED: u32 = u32::MAX - 2;
 const MATCHED: u32 = u32::MAX - 1;
 const UNKNOWN: u32 = u32::MAX;
 
+/// After this many bytes, a run looks whether it has come to stay in one state.
+const STRETCH: usize = 32;
+
 pub(crate) struct Table {
     entries: Vec<u32>,
     /// The column of each byte.
@@ -73,14 +76,28 @@ impl Table {
     /// Follows the entries from `row` and the byte `at`, as far as they lead to rows.
     #[inline(always)]
     fn run(&self, mut row: usize, text: &[u8], mut at: usize) -> Stop {
-        while let Some(&byte) = text.get(at) {
-            let entry = self.entries[row + usize::from(self.columns[usize::from(byte)])];
-            if entry >= FAILED {
-                return Stop { entry, row, at };
+        // The column is found first, so that only a load lies between one row and the next.
+        let entry = |row: usize, byte: u8| self.entries[usize::from(self.columns[usize::from(byte)])..][row];
+        loop {
+            let (first_row, end) = (row, text.len().min(at + STRETCH));
+            while at < end {
+                let entry = entry(row, text[at]);
+                if entry >= FAILED {
+                    return Stop { entry, row, at };
+                }
+                (row, at) = (entry as usize, at + 1);
             }
-            (row, at) = (entry as usize, at + 1);
+            if at >= text.len() {
+                return Stop { entry: self.entries[row + END], row, at };
+            }
+            // While the state stays the same, no look has to wait for the one before it.
+            while row == first_row
+                && let Some(bytes) = text[at..].first_chunk::<8>()
+                && bytes.iter().all(|&byte| entry(row, byte) as usize == row)
+            {
+                at += bytes.len();
+            }
         }
-        Stop { entry: self.entries[row + END], row, at }
     }
 
     /// Goes on from a character that has to be decoded, or whose step is not in the table.

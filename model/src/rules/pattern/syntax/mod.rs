@@ -47,9 +47,9 @@ pub fn check(source: &str) -> Result<(), PatternError> {
     parse(source).map(drop)
 }
 
-/// Whether `source` is a pattern in Unicode mode. This is the format `regex`.
-pub(crate) fn is_strictly_valid(source: &str) -> bool {
-    read(source, Mode::Unicode, false).is_ok()
+/// Whether `source` is a pattern in this `mode`. No tree is built, so a long text takes little memory.
+pub(crate) fn is_valid_in(source: &str, mode: Mode) -> bool {
+    read(source, mode, false).is_ok()
 }
 
 fn read(source: &str, mode: Mode, builds_tree: bool) -> Result<Tree, Mistake> {

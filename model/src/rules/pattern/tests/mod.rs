@@ -9,7 +9,7 @@ use fastrand::Rng;
 
 use super::backtrack::Backtracker;
 use super::engine::Pattern;
-use super::{Automaton, Engine, Failure, Patterns, check, is_strictly_valid, parse};
+use super::{Automaton, Engine, Failure, Mode, Patterns, check, is_valid_in, parse};
 
 fn engine(source: &str, backtracks: usize) -> Engine {
     Engine::new(Arc::new(Pattern::new(source, backtracks).unwrap()))
@@ -69,6 +69,13 @@ const MATCHES: &[(&str, &[&str], &[&str])] = &[
     (r"^[\u0020-\uD7FF\uD800\uDC00-\uDBFF\uDFFF]+$", &["a😀"], &["a\t", "\u{E000}"]),
     (r"^\p{Lu}\P{L}\p{Script=Greek}\p{Emoji}$", &["É1σ😀"], &["é1σ😀", "É1s😀"]),
     ("^[a&&b~~c[]$", &["&", "~", "["], &["d"]),
+    (
+        r"^[A-Z]{2}(-\d{1,3})x$",
+        &["AB-1x", "AB-123x"],
+        &["AB-x", "AB-1234x", "Ab-1x", "AB-1y", "AB-1é", "ÉB-1x"],
+    ),
+    ("^.{2,3}a$", &["bba", "ééa", "bé😀a"], &["éa", "bbbba", "béééa"]),
+    ("^x-.+", &["x-a\n", "x-é"], &["x-", "x-\n", "y-a"]),
     // Not in Unicode mode.
     (r"^\<[a-z]+\>$", &["<b>"], &["b"]),
     (r"^[\w-.]+$", &["a-b.c"], &["a b", ","]),
@@ -173,8 +180,8 @@ fn the_engines_agree_on_generated_patterns() {
         let source = generate::pattern(random);
         let tree = parse(&source);
         assert_eq!(
-            is_strictly_valid(&source),
-            tree.as_ref().is_ok_and(|tree| tree.mode == super::Mode::Unicode)
+            is_valid_in(&source, Mode::Unicode),
+            tree.as_ref().is_ok_and(|tree| tree.mode == Mode::Unicode)
         );
         let Ok(tree) = tree else { continue };
         let mut engines = Engines::new(&source);
@@ -196,14 +203,25 @@ fn lookarounds_and_counted_repeats_never_backtrack() {
         (r"^\p{L}{0,255}$", letters(100), true),
         (r"^\p{L}{0,255}$", letters(255), true),
         (r"^\p{L}{0,255}$", letters(256), false),
-        ("^a{2,40}$", "a".repeat(40), true),
-        ("^a{2,40}$", "a".repeat(41), false),
+        ("^(a|b){2,40}$", "a".repeat(40), true),
+        ("^(a|b){2,40}$", "a".repeat(41), false),
         ("^.{1,1000000000}$", letters(50_000), true),
         (r"\p{L}{3000}x", letters(6000) + "x", true),
         (r"\p{L}{3000}x", letters(2999) + "x", false),
         ("^(a?){1000}b{4000000000}", "a".repeat(500), false),
     ] {
         assert_eq!(engine(source, 0).is_match(subject.as_bytes()), Ok(verdict), "/{source}/");
+    }
+}
+
+#[test]
+fn a_long_stay_in_one_state_ends_at_the_right_byte() {
+    let engine = engine("é|xy", 0);
+    for at in 0..70 {
+        for (middle, verdict) in [("xy", true), ("é", true), ("xèy", false)] {
+            let subject = "a".repeat(at) + middle + &"a".repeat(70 - at);
+            assert_eq!(engine.is_match(subject.as_bytes()), Ok(verdict), "{subject}");
+        }
     }
 }
 

@@ -50,7 +50,8 @@ impl Case {
         let mut subjects: Vec<_> = (0..count).map(|_| generate::subject(&tree, length, random)).collect();
         // A subject that takes us many steps could take Node for ever.
         let mut case = Self { source, flags, subjects: Vec::new() };
-        let engines = Engines::new(&case.with_modifier());
+        // The branch that never matches makes us try every start, as Node does.
+        let engines = Engines::new(&format!("{}|[]", case.with_modifier()));
         subjects.retain(|subject| engines.backtrack(subject).is_ok());
         case.subjects = subjects;
         case
