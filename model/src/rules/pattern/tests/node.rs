@@ -17,13 +17,16 @@ use crate::pattern::{Mode, parse};
 
 /// For each pattern, the mode that reads it and the verdicts, or else why it is refused.
 ///
-/// The starts are tried one by one, because V8's own search also starts inside a surrogate pair in Unicode
-/// mode, which ECMA-262 does not.
+/// It avoids two places where V8 departs from ECMA-262 in Unicode mode. V8's own search also starts inside a
+/// surrogate pair, so the starts are tried one by one. And it splits an astral character that directly follows
+/// a reference to a later group, so such a character is written as an escape.
 const SCRIPT: &str = r#"
-const answer = ([source, flags, subjects]) => {
+const escaped = pair => pair.split("").map(unit => "\\u" + unit.charCodeAt(0).toString(16)).join("");
+const answer = ([written, flags, subjects]) => {
+    const source = written.replace(/(?<=\\\d+)[\u{10000}-\u{10FFFF}]/gu, escaped);
     let regex;
-    try { regex = new RegExp(source, flags + "uy"); } catch {
-        try { regex = new RegExp(source, flags + "y"); } catch (error) { return error.message; }
+    try { regex = new RegExp(source, flags + "uy"); } catch (first) {
+        try { regex = new RegExp(source, flags + "y"); } catch (second) { return `${first}; ${second}`; }
     }
     const matches = subject => {
         for (let at = 0; at <= subject.length; at += regex.unicode && subject.codePointAt(at) > 0xFFFF ? 2 : 1) {
@@ -86,7 +89,7 @@ fn compare(cases: &[Case]) {
         match (parse(source), answer.as_str()) {
             (Err(_), Some(_)) => refused += 1,
             // ECMAScript 2025 lets groups in different branches share a name.
-            (Ok(_), Some(reason)) if reason.ends_with("Duplicate capture group name") => newer += 1,
+            (Ok(_), Some(reason)) if reason.contains("Duplicate capture group name") => newer += 1,
             (Ok(tree), None) if answer[0] == (tree.mode == Mode::Unicode) => {
                 legacy += usize::from(tree.mode == Mode::Legacy);
                 let mut engines = Engines::new(source);
