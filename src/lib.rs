@@ -64,7 +64,8 @@
 pub mod cli;
 
 pub use roca_json_learn::{
-    Error as LearnError, Options as LearnOptions, Schema, learn, learn_file, learn_text,
+    Error as LearnError, LoadError, Location, Options as LearnOptions, Schema, Warning, learn, learn_file,
+    learn_text,
 };
 pub use roca_json_model::{Delegation, Draft, Formats, Model, ModelError, Remedy, Setting, Usage};
 pub use roca_json_validate::{

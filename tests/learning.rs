@@ -156,3 +156,60 @@ fn tables_that_outgrow_their_budget_change_no_verdict() {
         validator.validate_slice(format!("[{}]", items.join(",")).as_bytes(), &Options::default()).unwrap();
     assert_eq!(report.violations.iter().map(|it| &*it.instance_location).collect::<Vec<_>>(), ["/1400"]);
 }
+
+#[test]
+fn a_keyword_takes_the_values_that_its_published_meta_schema_allows() {
+    let keywords = "id $id $anchor $dynamicAnchor $recursiveAnchor $vocabulary $comment $defs definitions title \
+        description default deprecated readOnly writeOnly examples type enum const multipleOf minimum maximum \
+        exclusiveMinimum exclusiveMaximum minLength maxLength pattern format contentEncoding contentMediaType \
+        contentSchema items prefixItems additionalItems unevaluatedItems contains minContains maxContains minItems \
+        maxItems uniqueItems properties patternProperties additionalProperties unevaluatedProperties propertyNames \
+        required dependencies dependentRequired dependentSchemas minProperties maxProperties allOf anyOf oneOf not \
+        if then else";
+    let values = json!([
+        null, true, -1, 0, 1.5, 2.0, "null", "a#b", "_a", "a:b", [], [{}], [true], ["null"], ["null", "null"], [1],
+        {}, { "type": 1 }, { "a:b": {} }, { "a:b": true }, { "a:b": [] }, { "a:b": ["c"] }, { "a:b": 1 }
+    ]);
+    for draft in ["draft-04", "draft-06", "draft-07", "draft/2019-09", "draft/2020-12"] {
+        let dialect = format!("http://json-schema.org/{draft}/schema#");
+        let mut differences = Vec::new();
+        for keyword in keywords.split_whitespace() {
+            for value in values.as_array().unwrap() {
+                let schema = json!({ "$schema": dialect, keyword: value });
+                let is_taken =
+                    roca_json::Schema::load_text(&schema.to_string(), &LearnOptions::default()).is_ok();
+                if is_taken != jsonschema::meta::is_valid(&schema) {
+                    differences.push(format!("{keyword}: {value}"));
+                }
+            }
+        }
+        assert!(differences.is_empty(), "{draft}: {differences:#?}");
+    }
+}
+
+#[test]
+fn an_error_names_its_remedy_and_no_flag() {
+    use roca_json::{LearnError, Remedy};
+    let mut small = LearnOptions::default();
+    small.size_limit = 1;
+    let refusal = |schema| learn(&schema, &LearnOptions::default()).unwrap_err();
+    assert!(matches!(refusal(json!({ "$ref": "#/gone" })), LearnError::Unresolved(_)));
+    for (error, remedy) in [
+        (refusal(json!({ "$ref": "https://example.com/a" })), Remedy::AllowNetwork),
+        (refusal(json!({ "$schema": "urn:own" })), Remedy::Resolve),
+        (refusal(json!({ "items": [true] })), Remedy::ChooseDraft),
+        (roca_json::learn_file("schemas/order.json", &small).unwrap_err(), Remedy::RaiseSchemaSize),
+    ] {
+        assert_eq!(error.remedy(), Some(remedy), "{error}");
+        assert!(!error.to_string().contains("--"), "{error}");
+    }
+}
+
+#[test]
+fn a_keyword_is_located_in_the_file_that_has_it() {
+    let schema = roca_json::Schema::load("schemas/service.yaml".as_ref(), &LearnOptions::default()).unwrap();
+    let model = schema.learn(&|_, _| ()).unwrap();
+    let location = schema.locate(&model.program().graph.documents[0], "/required").unwrap();
+    assert_eq!(location.file, "schemas/service.yaml");
+    assert!(location.position.unwrap().after.starts_with("required:"));
+}

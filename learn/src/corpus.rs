@@ -107,15 +107,39 @@ impl<'a> Reader<'a> {
         child: Value<'a>,
     ) -> Result<bool, Undecided> {
         let check = &self.graph[rule];
-        match (check, check.child(), child.key()) {
-            (Check::Names(node), _, Some(key)) => Ok(!self.evaluator.names(*node, key.text)?),
-            (_, Some(node), _)
+        match check {
+            Check::Names(node) => {
+                child.key().map_or(Ok(false), |key| Ok(!self.evaluator.names(*node, key.text)?))
+            }
+            &Check::Members { value: node, .. } | &Check::Items { value: node, .. }
                 if place.nested_at(rule).is_none() && self.evaluator.applies(check, position, child)? =>
             {
                 self.call(node, child);
                 Ok(!self.evaluator.holds(node, child)?)
             }
-            _ => Ok(false),
+            Check::Never
+            | Check::Type(_)
+            | Check::Enum(_)
+            | Check::Minimum { .. }
+            | Check::Maximum { .. }
+            | Check::MultipleOf(_)
+            | Check::Length(_)
+            | Check::Pattern(_)
+            | Check::Format(_)
+            | Check::Members { .. }
+            | Check::Items { .. }
+            | Check::Required { .. }
+            | Check::Size(..)
+            | Check::Unique
+            | Check::Contains { .. }
+            | Check::Branches { .. }
+            | Check::Delegated { .. }
+            | Check::All(_)
+            | Check::Literal { .. }
+            | Check::Any(_)
+            | Check::One(_)
+            | Check::Not(_)
+            | Check::If(_) => Ok(false),
         }
     }
 

@@ -9,7 +9,7 @@
 //! # Ok::<(), roca_json_learn::Error>(())
 //! ```
 //!
-//! The modules are the pipeline. `reader`, `fetch` and `schema` bundle the documents; `lower` resolves them
+//! The modules are the pipeline. `load` finds the documents and resolves their references; `lower` turns them
 //! into one graph of rules; `unit` cuts the graph into units and gives each an alphabet; `teacher`
 //! answers the learner's queries about a unit; and `program` learns them all.
 
@@ -18,13 +18,12 @@
 pub mod cli;
 mod corpus;
 mod error;
-mod fetch;
+mod load;
 mod lower;
 #[cfg(feature = "network")]
 mod network;
 mod options;
 mod program;
-mod reader;
 mod schema;
 mod teacher;
 mod unit;
@@ -32,9 +31,12 @@ mod uri;
 
 use std::path::Path;
 
-pub use error::Error;
+pub use error::{Error, LoadError, Location, Warning};
+#[doc(hidden)]
+pub use load::{Disk, FileKind, Files};
 pub use options::Options;
-pub use roca_json_model::{Draft, Formats, Model};
+pub use roca_json_input::Position;
+pub use roca_json_model::{Draft, Formats, Model, Remedy};
 pub use schema::Schema;
 
 /// Learns a schema that is already in memory.
@@ -47,7 +49,7 @@ pub fn learn_text(schema: &str, options: &Options) -> Result<Model, Error> {
     Schema::from_text(schema, options)?.learn(&|_, _| ())
 }
 
-/// Learns a schema file. Relative references in it name other files.
+/// Learns a schema file, which [`Schema::load`] reads.
 pub fn learn_file(path: impl AsRef<Path>, options: &Options) -> Result<Model, Error> {
     Schema::read(path.as_ref(), options)?.learn(&|_, _| ())
 }

@@ -13,12 +13,15 @@ pub struct Options {
     pub draft: Option<Draft>,
     /// Whether `format` is asserted.
     pub formats: Formats,
-    /// URI prefixes, each with the folder that holds the documents below it.
+    /// URI prefixes, each with the folder that holds the documents below it. A schema in one of these
+    /// folders is also found by its `$id`.
     pub resolve: Vec<(String, PathBuf)>,
     /// Sample documents as JSON text, valid or not. Equivalence queries try them first.
     pub corpus: Vec<Vec<u8>>,
     /// Whether JSON schema files may hold comments and trailing commas. A `.jsonc` file always may.
     pub allow_comments: bool,
+    /// Whether a YAML value with an application's tag, such as `!Ref`, is read as if it had none.
+    pub ignore_tags: bool,
     /// Whether `http` and `https` documents are downloaded. It takes the feature `network`.
     pub allow_network: bool,
     /// The time for all downloads together: 30 seconds by default.
@@ -35,9 +38,20 @@ impl Default for Options {
             resolve: Vec::new(),
             corpus: Vec::new(),
             allow_comments: false,
+            ignore_tags: false,
             allow_network: false,
             network_timeout: Duration::from_secs(30),
             size_limit: 64 << 20,
         }
+    }
+}
+
+impl Options {
+    /// How a file becomes JSON of at most `limit` bytes.
+    pub(crate) fn decoding(&self, limit: u64) -> roca_json_input::Options {
+        let mut decoding = roca_json_input::Options::default();
+        (decoding.allow_comments, decoding.ignore_tags) = (self.allow_comments, self.ignore_tags);
+        (decoding.size_limit, decoding.alias_limit) = (limit, limit);
+        decoding
     }
 }

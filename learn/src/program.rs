@@ -5,16 +5,16 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rayon::prelude::*;
 use roca_json_model::alphabet::Unit;
 use roca_json_model::bundle::Bundle;
-use roca_json_model::graph::Graph;
 use roca_json_model::{Model, Program};
 use rustc_hash::FxHashMap;
 
+use crate::lower::Lowered;
 use crate::{Error, corpus, teacher, unit};
 
 /// The model of `graph`, unless some unit's automaton could not be proven.
 pub(crate) fn learn(
     bundle: &Bundle,
-    mut graph: Graph,
+    Lowered { mut graph, unlearned }: Lowered,
     corpus: &[Vec<u8>],
     progress: &(dyn Fn(usize, usize) + Sync),
 ) -> Result<Option<Model>, Error> {
@@ -27,8 +27,8 @@ pub(crate) fn learn(
         Unit { automaton, places: plan.places }
     };
     let units = unit::cut(&mut graph).into_iter().map(number).collect();
-    let unlearned = Model::new(bundle.clone(), Program::unlearned(graph, units));
-    let words = corpus::words(&unlearned, shapes.len(), corpus)?;
+    let model = Model::new(bundle.clone(), Program::unlearned(graph, units)).delegating_to(unlearned);
+    let words = corpus::words(&model, shapes.len(), corpus)?;
 
     let done = AtomicUsize::new(0);
     progress(0, shapes.len());
@@ -37,5 +37,5 @@ pub(crate) fn learn(
         progress(done.fetch_add(1, Ordering::Relaxed) + 1, shapes.len());
         automaton
     });
-    Ok(learned.collect::<Option<_>>().map(|automata| unlearned.with_automata(automata)))
+    Ok(learned.collect::<Option<_>>().map(|automata| model.with_automata(automata)))
 }

@@ -1,54 +1,84 @@
-//! A schema that has been read, bundled with what it refers to, and accepted by `jsonschema`.
+//! A schema that has been read with all that it refers to, and found well formed.
 
 use std::path::Path;
 
 use roca_json_model::Model;
 use roca_json_model::bundle::{Bundle, Source};
 use roca_json_model::graph::Graph;
+use serde_json::Value;
+use typed_arena::Arena;
 use xxhash_rust::xxh3::Xxh3;
 
-use crate::fetch::Fetcher;
-use crate::reader::{Origin, Reader};
-use crate::uri::{self, NOWHERE};
-use crate::{Error, Options, lower, program};
+use crate::load::{Disk, Files, Index, Written};
+use crate::lower::{self, Walked};
+use crate::{Error, LoadError, Location, Options, Warning, program, uri};
 
 /// A valid schema with every document that it needs, ready to be learned.
+///
+/// ```
+/// use roca_json_learn::{Options, Schema};
+///
+/// let error = Schema::load_text("{\n  \"minimum\": \"1\"\n}", &Options::default()).unwrap_err();
+/// assert_eq!(error.to_string(), r#"<schema>:2:14: in "minimum", expected a number, found "1""#);
+/// ```
 #[derive(Debug)]
 pub struct Schema {
     bundle: Bundle,
-    /// The draft that `jsonschema` settled on, which a custom meta-schema leaves open until fetched.
-    draft: jsonschema::Draft,
+    /// The documents of the bundle, in its order, as they were written.
+    written: Vec<Written>,
+    pub(crate) walked: Walked,
+    warnings: Vec<Warning>,
     corpus: Vec<Vec<u8>>,
 }
 
 impl Schema {
-    /// Reads a schema file, which may be compressed, UTF-16 or YAML. Relative references in it name
-    /// other files. If the options allow the network, `path` may be a URL.
-    pub fn read(path: &Path, options: &Options) -> Result<Self, Error> {
-        let reader = Reader::new(options);
-        let origin = path.to_str().and_then(Origin::url).unwrap_or_else(|| Origin::File(path.to_owned()));
-        let text = reader.read(&origin).map_err(Error::Unreadable)?;
-        if let Origin::Url(url) = origin {
-            return Self::bundle(url, &text, None, options, &reader);
-        }
-        let bundle = |uri| Self::bundle(uri, &text, Some(path), options, &reader);
-        match bundle(NOWHERE.to_owned()) {
-            Err(Error::Unresolved(_)) => bundle(uri::of_file(path)),
-            outcome => outcome,
-        }
+    /// Reads a schema file in any syntax, compression or encoding that a document may have.
+    ///
+    /// Relative references in it name other files. `path` may end in `#` and a JSON Pointer or an anchor,
+    /// to take one schema out of the file. If the options allow the network, it may be a URL.
+    pub fn load(path: &Path, options: &Options) -> Result<Self, LoadError> {
+        Self::load_from(&Disk, path, options)
     }
 
     /// Reads a schema from its JSON text.
-    pub fn from_text(text: &str, options: &Options) -> Result<Self, Error> {
-        Self::bundle(NOWHERE.to_owned(), text, None, options, &Reader::new(options))
+    pub fn load_text(text: &str, options: &Options) -> Result<Self, LoadError> {
+        let values = Arena::new();
+        let mut index = Index::new(&values, &Disk, options);
+        let root = index.start_with(text)?;
+        Self::new(index, root, options)
     }
 
-    /// A hash of all that decides the model: the documents, the options and this crate's version.
+    /// As [`Self::load`], with every file taken from `files`.
+    #[doc(hidden)]
+    pub fn load_from(files: &dyn Files, path: &Path, options: &Options) -> Result<Self, LoadError> {
+        let values = Arena::new();
+        let mut index = Index::new(&values, files, options);
+        let root = index.start_at(path)?;
+        Self::new(index, root, options)
+    }
+
+    /// As [`Self::load`], with the place of a mistake only in the error's words.
+    pub fn read(path: &Path, options: &Options) -> Result<Self, Error> {
+        Ok(Self::load(path, options)?)
+    }
+
+    /// As [`Self::load_text`], with the place of a mistake only in the error's words.
+    pub fn from_text(text: &str, options: &Options) -> Result<Self, Error> {
+        Ok(Self::load_text(text, options)?)
+    }
+
+    /// What the schema leaves unchecked although its author may not expect it.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    /// A hash of all that decides the model: the documents, the options and the learner's source code.
     pub fn fingerprint(&self) -> u128 {
-        let bundle = self.bundle.to_bytes();
+        let (bundle, entry) = (self.bundle.to_bytes(), &self.walked.graph[Graph::ROOT].pointer);
         let mut hasher = Xxh3::new();
         let corpus = self.corpus.iter().map(Vec::as_slice);
-        for part in [env!("CARGO_PKG_VERSION").as_bytes(), &bundle].into_iter().chain(corpus) {
+        for part in [env!("ROCA_JSON_BUILD").as_bytes(), &bundle, entry.as_bytes()].into_iter().chain(corpus)
+        {
             hasher.update(&(part.len() as u64).to_le_bytes());
             hasher.update(part);
         }
@@ -58,34 +88,33 @@ impl Schema {
     /// Learns the automata, telling `progress` how many are done and how many there are.
     pub fn learn(&self, progress: &(dyn Fn(usize, usize) + Sync)) -> Result<Model, Error> {
         const UNPROVEN: &str = "an automaton could not be proven within the budget of queries";
-        if let Some(model) = program::learn(&self.bundle, self.lower()?, &self.corpus, progress)? {
+        if let Some(model) = program::learn(&self.bundle, self.walked.lower()?, &self.corpus, progress)? {
             return Ok(model);
         }
-        let delegated =
-            program::learn(&self.bundle, lower::delegate_whole(&self.bundle, UNPROVEN), &[], progress)?;
+        let delegated = program::learn(&self.bundle, self.walked.delegate_whole(UNPROVEN), &[], progress)?;
         delegated.ok_or_else(|| Error::TooComplex(UNPROVEN.to_owned()))
     }
 
-    pub(crate) fn lower(&self) -> Result<Graph, Error> {
-        lower::lower(&self.bundle, self.draft)
+    /// Where the keyword at `pointer` is written, in the document that a model's graph calls `uri`. The
+    /// meta-schemas that are built in are written nowhere.
+    #[doc(hidden)]
+    pub fn locate(&self, uri: &str, pointer: &str) -> Option<Location> {
+        let document = self.bundle.sources.iter().position(|source| source.uri == uri)?;
+        Some(self.written[document].key_at(pointer))
     }
 
-    fn bundle(
-        uri: String,
-        text: &str,
-        path: Option<&Path>,
-        options: &Options,
-        reader: &Reader,
-    ) -> Result<Self, Error> {
-        let root = Source { uri: referencing::uri::from_str(&uri)?.to_string(), text: text.to_owned() };
-        let document = root.parse().map_err(Error::Unreadable)?;
-        let fetcher = Fetcher::new(options, reader, &document, path);
-        let mut bundle = Bundle { sources: vec![root], draft: options.draft, formats: options.formats };
-        lower::rehearse(&bundle, &document, Fetcher::new(options, reader, &document, path))?;
-        let builder = bundle.options(&document).with_base_uri(uri).with_retriever(fetcher.clone());
-        let draft = builder.build(&document)?.draft();
-        bundle.sources.extend(fetcher.sources());
-        bundle.sources.iter_mut().for_each(Source::compact);
-        Ok(Self { bundle, draft, corpus: options.corpus.clone() })
+    fn new<'r>(mut index: Index<'r>, root: &'r Value, options: &Options) -> Result<Self, LoadError> {
+        let mut walked = lower::walk(&mut index, root, options.formats)?;
+        let mut documents = index.documents.list;
+        // A schema that names no other file gives the same model wherever it lies.
+        if documents.iter().rposition(|document| document.uri.starts_with("file:")) == Some(0) {
+            uri::NOWHERE.clone_into(&mut documents[0].uri);
+        }
+        walked.graph.documents = documents.iter().map(|document| document.uri.clone()).collect();
+        let read = documents.into_iter().filter_map(|document| Some((document.uri, document.written?)));
+        let (sources, written) =
+            read.map(|(uri, written)| (Source::compact(uri, written.json()), written)).unzip();
+        let bundle = Bundle { sources, draft: options.draft, formats: options.formats };
+        Ok(Self { bundle, written, walked, warnings: index.warnings, corpus: options.corpus.clone() })
     }
 }

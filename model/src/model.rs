@@ -5,6 +5,7 @@ use bincode::{Decode, Encode};
 use crate::alphabet::{Place, PlaceId, Unit, UnitId};
 use crate::automaton::Automaton;
 use crate::bundle::Bundle;
+use crate::delegate::Unlearned;
 use crate::graph::{Check, Graph, NodeId};
 
 /// The automata learned from a schema, with the alphabet that they read and the schema itself.
@@ -12,6 +13,8 @@ use crate::graph::{Check, Graph, NodeId};
 pub struct Model {
     pub(crate) bundle: Bundle,
     pub(crate) program: Program,
+    /// The rules of the delegated places, if there are any and the format version holds them.
+    pub(crate) unlearned: Option<Unlearned>,
 }
 
 /// The part of a model that a validator runs.
@@ -27,7 +30,7 @@ pub struct Program {
     pub automata: Vec<Automaton>,
 }
 
-/// A subschema that no automaton checks: its values are buffered and given to the `jsonschema` crate.
+/// A subschema that no automaton checks: its values are buffered and judged whole.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Delegation {
@@ -40,7 +43,12 @@ pub struct Delegation {
 impl Model {
     #[doc(hidden)]
     pub fn new(bundle: Bundle, program: Program) -> Self {
-        Self { bundle, program }
+        Self { bundle, program, unlearned: None }
+    }
+
+    #[doc(hidden)]
+    pub fn delegating_to(self, unlearned: Option<Unlearned>) -> Self {
+        Self { unlearned, ..self }
     }
 
     #[doc(hidden)]

@@ -87,6 +87,7 @@ impl Remedy {
         match self {
             // A second value looks the same in both forms, so both are offered.
             Self::ReadAsLines => format!("{advice}; {}", Self::ReadAsStream.advice(spell)),
+            Self::AllowNetwork => format!("{advice}, or {}", Self::Resolve.advice(spell)),
             _ => advice,
         }
     }

@@ -51,11 +51,15 @@ def learn(
     draft: Literal["4", "6", "7", "2019-09", "2020-12"] | None = None,
     formats: Literal["auto", "assert", "ignore"] = "auto",
     resolve: Mapping[str, _Path] | None = None,
+    allow_comments: bool = False,
+    ignore_tags: bool = False,
     allow_network: bool = False,
+    network_timeout: float | None = None,
     max_schema_size: int | None = None,
 ) -> Model:
-    """Learns a schema, given as a dict, as the path of a JSON or YAML file, or as JSON text in bytes.
+    """Learns a schema, given as a dict, as the path of a file, or as JSON text in bytes.
 
+    A path may end in `#/pointer` or `#anchor`. What the schema leaves unchecked gets a `UserWarning`.
     The keywords are the flags of `roca-json learn`; `resolve` maps URI prefixes to folders.
     Raises `SchemaError` if the schema cannot be learned, and `OSError` if its file is not there.
     """
@@ -63,13 +67,17 @@ def learn(
         "draft": None if draft is None else str(draft),
         "formats": formats,
         "resolve": list((resolve or {}).items()),
+        "allow_comments": allow_comments,
+        "ignore_tags": ignore_tags,
         "allow_network": allow_network,
+        "network_timeout": network_timeout,
         "max_schema_size": _positive("max_schema_size", max_schema_size),
     }
     if not isinstance(schema, str | os.PathLike):
         return Model._wrap(_native.learn({"text": _schema_text(schema)}, keywords))
     path = os.fsdecode(schema)
-    if not path.startswith(("http://", "https://")):
+    before_fragment = (path[:at] for at, character in enumerate(path) if character == "#")
+    if not path.startswith(("http://", "https://")) and not any(map(os.path.exists, before_fragment)):
         _must_exist(path)
     return Model._wrap(_native.learn({"path": path}, keywords))
 

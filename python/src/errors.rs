@@ -18,15 +18,8 @@ create_exception!(roca_json, ModelError, Error, "The bytes are not a model that 
 create_exception!(roca_json, InputError, Error, "An input could not be checked, so it has no verdict.");
 create_exception!(roca_json, LimitError, InputError, "An input went past a limit of `Model.with_limits`.");
 
-/// The command's advice for a schema, and the same advice in terms of `learn`'s keywords.
-const ADVICE: [(&str, &str); 3] = [
-    ("--allow-network", "allow_network=True"),
-    ("--resolve URI_PREFIX=FOLDER", "resolve={URI_PREFIX: FOLDER}"),
-    ("--max-schema-size", "max_schema_size"),
-];
-
-pub(crate) fn from_learning(error: roca_json::LearnError) -> PyErr {
-    SchemaError::new_err(ADVICE.iter().fold(plain(&error), |text, (flag, word)| text.replace(flag, word)))
+pub(crate) fn from_learning(error: &roca_json::LearnError, remedy: Option<roca_json::Remedy>) -> PyErr {
+    SchemaError::new_err(with_advice(error, remedy))
 }
 
 pub(crate) fn from_model(error: roca_json::ModelError, path: &Path) -> PyErr {

@@ -1,8 +1,10 @@
 //! Learning a schema, given as a path or as JSON text.
 
+use std::ffi::CString;
 use std::path::PathBuf;
+use std::time::Duration;
 
-use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use pyo3::exceptions::{PyRuntimeError, PyUserWarning, PyValueError};
 use pyo3::prelude::*;
 use roca_json::{Draft, Formats, LearnOptions};
 
@@ -17,7 +19,10 @@ pub(crate) struct Keywords {
     draft: Option<String>,
     formats: String,
     resolve: Vec<(String, PathBuf)>,
+    allow_comments: bool,
+    ignore_tags: bool,
     allow_network: bool,
+    network_timeout: Option<f64>,
     max_schema_size: Option<u64>,
 }
 
@@ -40,13 +45,18 @@ pub(crate) fn learn(py: Python<'_>, schema: Schema, keywords: Keywords) -> PyRes
     // Rayon's global pool would hang in the child of a fork, which inherits none of its threads.
     let pool = rayon::ThreadPoolBuilder::new().stack_size(STACK_BYTES).build();
     let pool = pool.map_err(|error| PyRuntimeError::new_err(format!("cannot start threads: {error}")))?;
-    let learned = supervise(py, move |_| {
-        pool.install(|| match schema {
-            Schema::File { path } => roca_json::learn_file(path, &options),
-            Schema::Text { text } => roca_json::learn_text(&text, &options),
-        })
+    let loaded = supervise(py, move |_| match schema {
+        Schema::File { path } => roca_json::Schema::load(&path, &options),
+        Schema::Text { text } => roca_json::Schema::load_text(&text, &options),
     })?;
-    learned.map(Engine::new).map_err(errors::from_learning)
+    let schema = loaded.map_err(|error| errors::from_learning(&error.clone().into(), error.remedy()))?;
+    for warning in schema.warnings() {
+        // The second frame is the caller of `roca_json.learn`.
+        let message = CString::new(warning.to_string().replace('\0', " "))?;
+        PyErr::warn(py, &py.get_type::<PyUserWarning>(), &message, 2)?;
+    }
+    let learned = supervise(py, move |_| pool.install(|| schema.learn(&|_, _| ())))?;
+    learned.map(Engine::new).map_err(|error| errors::from_learning(&error, error.remedy()))
 }
 
 impl Keywords {
@@ -60,7 +70,13 @@ impl Keywords {
         options.formats = Formats::from_name(&self.formats)
             .ok_or_else(|| unknown(self.formats, "the choices for formats: auto, assert and ignore"))?;
         options.resolve = self.resolve;
+        options.allow_comments = self.allow_comments;
+        options.ignore_tags = self.ignore_tags;
         options.allow_network = self.allow_network;
+        if let Some(seconds) = self.network_timeout {
+            options.network_timeout = Duration::try_from_secs_f64(seconds)
+                .map_err(|_| PyValueError::new_err(format!("network_timeout cannot be {seconds} seconds")))?;
+        }
         options.size_limit = self.max_schema_size.unwrap_or(options.size_limit);
         Ok(options)
     }

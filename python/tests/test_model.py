@@ -5,6 +5,7 @@ import json
 import multiprocessing
 import pickle
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from types import MappingProxyType
 
 import pytest
@@ -142,3 +143,20 @@ def test_threads_that_share_a_model_get_the_commands_verdicts(model, events):
     with ThreadPoolExecutor(4) as pool:
         verdicts = list(pool.map(model.is_valid, (line + b" " * 5000 for line in lines)))
     assert verdicts == [row["valid"] for row in rows]
+
+
+def test_a_schema_is_taken_out_of_a_file_and_the_whole_file_gets_a_warning(tmp_path: Path) -> None:
+    api = tmp_path / "api.yaml"
+    api.write_text("openapi: 3.0.3\ncomponents:\n  schemas:\n    Id: {type: integer, nullable: true}\n")
+    model = learn(f"{api}#/components/schemas/Id")
+    assert model.is_valid("null") and not model.is_valid('"1"')
+    with pytest.warns(UserWarning, match="#/components/schemas/Id"):
+        learn(api)
+
+
+def test_a_mistake_in_a_schema_has_its_place_and_a_keyword_as_advice() -> None:
+    with pytest.raises(SchemaError, match=r"<schema>:2:11: .* draft="):
+        learn(b'{\n "items": [true]}')
+    with pytest.raises(SchemaError, match="allow_comments=True"):
+        learn(b"true // anything")
+    assert learn(b"true // anything", allow_comments=True).is_valid("1")

@@ -1,4 +1,4 @@
-//! The models that `check` has learned, by the fingerprint of their schema and options.
+//! The models that `check` has learned, by the fingerprint of their schema, their options and the build.
 //!
 //! Concurrent runs need no lock: a model is renamed into place whole, and two runs that learn one schema
 //! write the same bytes. The cache only ever saves time, so an entry that cannot be read is learned again

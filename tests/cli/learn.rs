@@ -29,13 +29,13 @@ fn every_saved_form_of_a_schema_and_its_references_means_the_same() {
 fn comments_in_a_schema_are_accepted_on_request() {
     let schema = "{\n  // whole numbers\n  \"type\": \"integer\",\n}";
     let sandbox = Sandbox::with_schema(schema);
-    sandbox.pipe("check schema.json", "1").fails_with("line 2, column 3: JSON has no comments");
+    sandbox.pipe("check schema.json", "1").refuses_at("schema.json:2:3", "--allow-comments");
     sandbox.pipe("check schema.json --allow-comments", "1.5").exits(1);
     sandbox.write("schema.jsonc", schema).pipe("check schema.jsonc", "1").exits(0);
 }
 
 #[test]
-fn a_bad_schema_gets_one_sentence_and_leaves_the_model_untouched() {
+fn a_bad_schema_is_named_and_leaves_the_model_untouched() {
     let sandbox = Sandbox::new();
     sandbox.write("model.bin", "earlier");
     for (name, schema, cause) in [
@@ -48,11 +48,8 @@ fn a_bad_schema_gets_one_sentence_and_leaves_the_model_untouched() {
         ("s.json", b"{\"title\": \"Zo\xEB\"}", "legacy code page"),
         ("s.yaml", b"type: [a", "not valid YAML"),
     ] {
-        sandbox
-            .write(name, schema)
-            .run(&format!("learn {name} -o model.bin"))
-            .fails_with(cause)
-            .fails_with(name);
+        let run = sandbox.write(name, schema).run(&format!("learn {name} -o model.bin")).exits(2);
+        assert!(run.stderr.starts_with(&format!("error: {name}:")) && run.stderr.contains(cause), "{run:?}");
     }
     sandbox.run("learn gone.json -o model.bin").fails_with("gone.json");
     assert_eq!(sandbox.read("model.bin"), b"earlier");
@@ -98,7 +95,7 @@ fn draft_and_formats_change_the_verdict() {
 fn resolve_maps_a_uri_to_a_folder() {
     let sandbox = Sandbox::with_schema(r#"{"$ref": "urn:shop:id.json"}"#);
     sandbox.write("vendor/id.json", r#"{"type": "integer"}"#);
-    sandbox.pipe("check schema.json", "null").fails_with("--resolve");
+    sandbox.pipe("check schema.json", "null").refuses_at("schema.json:1:10", "--resolve");
     sandbox.pipe("check schema.json --resolve urn:shop:=vendor", "null").rejects_with("integer");
 }
 

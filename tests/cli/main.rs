@@ -1,11 +1,15 @@
 //! The `roca-json` command, run as a user runs it.
 
 mod cache;
+mod delegation;
 mod files;
 mod inspect;
 mod keywords;
 mod learn;
 mod limits;
+mod mistakes;
 mod network;
+mod references;
 mod reports;
 mod sandbox;
+mod server;

@@ -104,6 +104,19 @@ impl Run {
         self.exits(2)
     }
 
+    /// Asserts status 2 for a mistake in a schema at `place`, which is `file:line:column`, with `cause`
+    /// in the message and a caret below it.
+    #[track_caller]
+    pub fn refuses_at(self, place: &str, cause: &str) -> Self {
+        let starts = self.stderr.replace('\\', "/").starts_with(&format!("error: {place}: "));
+        let has_caret = self.stderr.lines().any(|line| line.ends_with('^'));
+        assert!(
+            starts && has_caret && self.stderr.contains(cause),
+            "expected {cause:?} at {place} in {self:#?}"
+        );
+        self.exits(2)
+    }
+
     /// Asserts status 1, with `cause` in the report.
     #[track_caller]
     pub fn rejects_with(self, cause: &str) -> Self {

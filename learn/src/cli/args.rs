@@ -1,22 +1,37 @@
-//! The flags of `learn`, which `check` shares. Their doc comments are the text of `--help`.
+//! The flags of `learn`, which other commands share. Their doc comments are the text of `--help`.
 
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint};
-use roca_json_cli::{parse_size, plain};
+use roca_json_cli::parse_size;
 use roca_json_model::{Draft, Formats};
 
-use super::corpus;
+use super::{Refusal, corpus};
+use crate::load::{Disk, FileKind, Files, Origin};
 use crate::{Options, Schema};
 
 /// The schema that a command learns, and how to read it.
 #[derive(Args)]
 pub struct SchemaFile {
-    /// The JSON Schema, as JSON or YAML; with --allow-network, also a URL
+    /// The JSON Schema: a file, FILE#/pointer, FILE#anchor, - for standard input, or with --allow-network a URL
     #[arg(value_hint = ValueHint::FilePath)]
     schema: PathBuf,
 
+    /// How to read it.
+    #[command(flatten)]
+    pub flags: SchemaFlags,
+
+    /// Sample documents, in a file or folder, that the learner tries first; may be repeated
+    #[arg(long, value_name = "PATH", value_hint = ValueHint::AnyPath, help_heading = "Schema")]
+    corpus: Vec<PathBuf>,
+}
+
+/// How to read a schema, whichever it is.
+#[derive(Args)]
+pub struct SchemaFlags {
     /// The draft of a schema that names none in $schema [default: 2020-12]
     #[arg(long, help_heading = "Schema")]
     #[arg(value_parser = named(&["4", "6", "7", "2019-09", "2020-12"], Draft::from_name))]
@@ -35,10 +50,6 @@ pub struct SchemaFile {
     #[arg(long, help_heading = "Schema")]
     allow_network: bool,
 
-    /// Sample documents, in a file or folder, that the learner tries first; may be repeated
-    #[arg(long, value_name = "PATH", value_hint = ValueHint::AnyPath, help_heading = "Schema")]
-    corpus: Vec<PathBuf>,
-
     /// Size of the schema with all that it refers to
     #[arg(long, value_name = "SIZE", default_value = "64MiB", value_parser = parse_size, help_heading = "Limits")]
     max_schema_size: u64,
@@ -48,26 +59,60 @@ pub struct SchemaFile {
     network_timeout: u32,
 }
 
-impl SchemaFile {
-    /// The schema's path or URL, as it was given.
-    pub fn path(&self) -> &Path {
-        &self.schema
-    }
-
-    /// Reads the schema and all that it refers to, or says in a sentence why it cannot.
-    pub fn read(&self, allow_comments: bool) -> Result<Schema, String> {
-        let options = Options {
+impl SchemaFlags {
+    /// The options that the flags stand for. Each command has its own flags for comments and tags.
+    pub fn options(&self) -> Options {
+        Options {
             draft: self.draft,
             formats: self.formats,
             resolve: self.resolve.clone(),
-            corpus: corpus::read(&self.corpus, allow_comments)?,
-            allow_comments,
             allow_network: self.allow_network,
             size_limit: self.max_schema_size,
-            network_timeout: std::time::Duration::from_secs(self.network_timeout.into()),
-        };
-        Schema::read(&self.schema, &options)
-            .map_err(|error| format!("{}: {}", self.schema.display(), plain(&error)))
+            network_timeout: Duration::from_secs(self.network_timeout.into()),
+            ..Options::default()
+        }
+    }
+}
+
+impl SchemaFile {
+    /// The schema's path or URL, without any fragment.
+    pub fn path(&self) -> PathBuf {
+        match Origin::named(&self.schema, &WithStdin).0 {
+            Origin::File(path) => path,
+            Origin::Url(url) => url.into(),
+        }
+    }
+
+    /// Whether the schema comes from standard input.
+    pub fn is_stdin(&self) -> bool {
+        is_stdin(&self.path())
+    }
+
+    /// Reads the corpus, the schema and all that it refers to.
+    pub fn read(&self, mut options: Options) -> Result<Schema, Refusal> {
+        options.corpus = corpus::read(&self.corpus, &options)?;
+        Ok(Schema::load_from(&WithStdin, &self.schema, &options)?)
+    }
+}
+
+/// The files of this machine, and standard input under the name `-`.
+pub struct WithStdin;
+
+fn is_stdin(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+impl Files for WithStdin {
+    fn kind(&self, path: &Path) -> Option<FileKind> {
+        if is_stdin(path) { Some(FileKind::Pipe) } else { Disk.kind(path) }
+    }
+
+    fn open(&self, path: &Path) -> io::Result<Box<dyn Read + Send>> {
+        if is_stdin(path) { Ok(Box::new(io::stdin())) } else { Disk.open(path) }
+    }
+
+    fn list(&self, folder: &Path) -> Vec<PathBuf> {
+        Disk.list(folder)
     }
 }
 

@@ -4,11 +4,17 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use roca_json_cli::plain;
-use roca_json_input::{Document, Error, Options, Syntax, Text, files_in};
+use roca_json_input::{Document, Error, Syntax, Text, files_in};
 use roca_json_model::tree::Tree;
 
+use crate::Options;
+
+/// Samples are held in memory, and a small one guides the learner as well as a large one.
+const MAX_FILE_BYTES: u64 = 256 << 20;
+const MAX_ALIAS_BYTES: u64 = 16 << 20;
+
 /// The JSON text of every document in these files and folders.
-pub(super) fn read(paths: &[PathBuf], allow_comments: bool) -> Result<Vec<Vec<u8>>, String> {
+pub(super) fn read(paths: &[PathBuf], options: &Options) -> Result<Vec<Vec<u8>>, String> {
     let mut documents = Vec::new();
     for path in paths {
         let files = if path.is_dir() { files_in(path)? } else { vec![path.clone()] };
@@ -17,15 +23,15 @@ pub(super) fn read(paths: &[PathBuf], allow_comments: bool) -> Result<Vec<Vec<u8
         }
         for file in files {
             let name_file = |reason| format!("cannot read the corpus file {}: {reason}", file.display());
-            documents.extend(documents_in(&file, allow_comments).map_err(name_file)?);
+            documents.extend(documents_in(&file, options).map_err(name_file)?);
         }
     }
     Ok(documents)
 }
 
-fn documents_in(file: &Path, allow_comments: bool) -> Result<Vec<Vec<u8>>, String> {
-    let mut options = Options::default();
-    options.allow_comments = allow_comments;
+fn documents_in(file: &Path, options: &Options) -> Result<Vec<Vec<u8>>, String> {
+    let mut options = options.decoding(MAX_FILE_BYTES);
+    options.alias_limit = MAX_ALIAS_BYTES;
     let read = || -> Result<_, Error> {
         Document::read_all(
             Text::from_file(File::open(file)?)?,

@@ -2,6 +2,7 @@
 
 mod args;
 mod corpus;
+mod refusal;
 
 use std::io::{self, IsTerminal, Write};
 use std::num::NonZeroUsize;
@@ -10,12 +11,14 @@ use std::time::{Duration, Instant};
 
 use clap::ValueHint;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use roca_json_cli::report::Color;
 use roca_json_cli::{Counted, Status, plain, same_file, tell};
 use roca_json_model::{Model, ModelError};
 
-pub use args::SchemaFile;
+pub use args::{SchemaFile, SchemaFlags, WithStdin};
+pub use refusal::Refusal;
 
-use crate::Schema;
+use crate::{Options, Schema};
 
 /// Learn a schema and save it as a model
 #[derive(clap::Args)]
@@ -31,6 +34,10 @@ pub struct Learn {
     #[arg(long)]
     allow_comments: bool,
 
+    /// Read YAML values with tags such as !Ref as if they had none
+    #[arg(long)]
+    ignore_tags: bool,
+
     /// How many threads to use [default: one for each core]
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
@@ -41,14 +48,24 @@ pub struct Learn {
 }
 
 impl Learn {
-    /// Runs the command. After an error, which is one sentence, an existing model is untouched.
+    /// Runs the command. After an error an existing model is untouched.
     pub fn run(&self) -> Result<Status, String> {
         let (start, output) = (Instant::now(), self.output.display());
-        if same_file(&self.output, self.schema.path()) {
+        if same_file(&self.output, &self.schema.path()) {
             return Err(format!("the model would overwrite its schema {output}; give -o another name"));
         }
-        let schema = self.schema.read(self.allow_comments)?;
-        let model = Learner { threads: self.threads, quiet: self.quiet }.learn(&schema)?;
+        let options = Options {
+            allow_comments: self.allow_comments,
+            ignore_tags: self.ignore_tags,
+            ..self.schema.flags.options()
+        };
+        let schema = match self.schema.read(options) {
+            Ok(schema) => schema,
+            Err(refusal) => return Ok(refusal.tell(Color::Auto)),
+        };
+        let learner = Learner { threads: self.threads, quiet: self.quiet };
+        learner.warn(&schema);
+        let model = learner.learn(&schema)?;
         self.save(&model).map_err(|error| format!("cannot write {output}: {}", plain(&error)))?;
         if !self.quiet {
             tell(format_args!(
@@ -99,6 +116,13 @@ const MAX_THREADS: usize = 256;
 const STACK_BYTES: usize = 8 << 20;
 
 impl Learner {
+    /// Tells what `schema` leaves unchecked. This is due on every run, also when its model is cached.
+    pub fn warn(&self, schema: &Schema) {
+        for warning in schema.warnings().iter().filter(|_| !self.quiet) {
+            tell(format_args!("warning: {warning}"));
+        }
+    }
+
     /// Learns `schema`, with progress on a terminal and a warning for each place that is delegated.
     pub fn learn(&self, schema: &Schema) -> Result<Model, String> {
         let model = self.learn_with_progress(schema)?;

@@ -5,11 +5,11 @@ use roca_json_model::graph::{Check, Constant, Graph, Keys, NodeId, Span, Types};
 use roca_json_model::syntax::Container;
 use serde_json::Value;
 
-use super::documents::Documents;
+use crate::load::Documents;
 
 pub(super) struct Literals<'a> {
     pub(super) graph: &'a mut Graph,
-    pub(super) documents: &'a Documents,
+    pub(super) documents: &'a Documents<'a>,
     /// Where the keyword stands.
     pub(super) node: NodeId,
     pub(super) keyword: &'a str,

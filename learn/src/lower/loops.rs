@@ -1,16 +1,17 @@
 //! References that come back to the same value without reading any of it.
 //!
-//! The specification gives such a loop no meaning, so it gets the one that `jsonschema` gives it.
+//! The specification gives such a loop no meaning, and an automaton has nothing to read
+//! in it, so it is delegated.
 
 use roca_json_model::graph::{Graph, MAX_IN_PLACE_DEPTH, NodeId};
 
-use super::{Refusal, delegate};
+use super::delegate;
 use crate::Error;
 
 /// Cutting units puts at most one node of its own between any two.
 const MAX_DEPTH: usize = MAX_IN_PLACE_DEPTH / 2 - 2;
 
-/// `jsonschema` follows every way through a loop, and ways can double at each step.
+/// A delegated loop is followed along every way through it, and ways can double at each step.
 const MAX_WAYS: usize = 100_000;
 
 const REASON: &str = "its references loop without reading any input";
@@ -22,15 +23,15 @@ enum Visit {
     Height(usize),
 }
 
-/// Delegates a node of every loop.
-pub(super) fn break_loops(graph: &mut Graph) -> Result<Vec<Refusal>, Error> {
+/// Delegates a node of every loop, and returns those nodes.
+pub(super) fn break_loops(graph: &mut Graph) -> Result<Vec<NodeId>, Error> {
     let (looping, mut room) = (find_loops(graph)?, MAX_WAYS);
     if let Some(&node) = looping.iter().find(|&&node| follow(graph, &mut vec![node], &mut room).is_none()) {
         let place = graph.location(node);
         return Err(Error::TooComplex(format!("at {place} {REASON}, in too many ways to follow")));
     }
     looping.iter().for_each(|&node| delegate(graph, node, REASON));
-    Ok(looping.into_iter().map(|node| (node, REASON)).collect())
+    Ok(looping)
 }
 
 /// Refuses a graph in which too many subschemas apply to one value through one another.

@@ -1,63 +1,75 @@
-//! From schema documents to one [`Graph`] of rules.
+//! From subschemas to one [`Graph`] of rules.
 //!
 //! Everything that differs between drafts, and everything that depends on how a subschema was
 //! reached, is settled here. What comes out has plain applicators and plain references only.
 
-mod documents;
+mod formats;
 mod keywords;
 mod literal;
 mod loops;
-mod rehearsal;
 mod simplify;
 mod unevaluated;
 mod walk;
 
-use referencing::{Draft, Registry};
-use roca_json_model::bundle::Bundle;
+use roca_json_model::delegate::{Subschema, Unlearned};
 use roca_json_model::graph::{Check, Graph, Node, NodeId, Rule};
+use roca_json_model::syntax::Container;
 
 use crate::Error;
-pub(crate) use rehearsal::rehearse;
+use unevaluated::Annotations;
+pub(crate) use walk::walk;
 
-pub(crate) fn lower(bundle: &Bundle, draft: Draft) -> Result<Graph, Error> {
-    let parsed = bundle.sources.iter().map(|source| source.parse().map_err(Error::Unreadable));
-    let values = parsed.collect::<Result<Vec<_>, _>>()?;
-    let mut registry = Registry::new().draft(draft).skip_ignored_conditionals();
-    for (index, (source, value)) in bundle.sources.iter().zip(&values).enumerate() {
-        let draft = if index == 0 { draft } else { draft.detect(value) };
-        registry = registry.add(&source.uri, draft.create_resource_ref(value))?;
-    }
-    let registry = registry.prepare()?;
-
-    let documents = documents::Documents::new(&bundle.sources, &values)?;
-    let resolver = registry.resolver(referencing::uri::from_str(&bundle.sources[0].uri)?);
-    let walked = walk::Walk::new(documents, bundle.formats).run(&values[0], draft, &resolver)?;
-    let mut graph = walked.graph;
-
-    let mut refused = loops::break_loops(&mut graph)?;
-    refused.extend(unevaluated::rewrite(&mut graph, &walked.annotations));
-    // Only from the root does `jsonschema` see the dynamic scope that a subschema was reached in.
-    if let (true, Some((_, reason))) = (walked.has_dynamic_references, refused.first()) {
-        return Ok(delegate_whole(bundle, reason));
-    }
-    simplify::simplify(&mut graph);
-    loops::check_depth(&graph)?;
-    Ok(graph)
+/// The rules as the schema has them. They may still loop, and `unevaluated*` is not yet among them.
+#[derive(Debug)]
+pub(crate) struct Walked {
+    pub(crate) graph: Graph,
+    annotations: Annotations,
 }
 
-/// The graph that hands every document to `jsonschema`.
-pub(crate) fn delegate_whole(bundle: &Bundle, reason: &str) -> Graph {
-    let documents = vec![bundle.sources[0].uri.clone()];
-    let mut graph = Graph { nodes: vec![Node::default()], documents, ..Graph::default() };
-    delegate(&mut graph, Graph::ROOT, reason);
-    graph
+/// The rules that automata are learned for, and those of the places that they delegate, if any.
+pub(crate) struct Lowered {
+    pub(crate) graph: Graph,
+    pub(crate) unlearned: Option<Unlearned>,
 }
 
-/// Hands the subschema at `node` to `jsonschema`.
+impl Walked {
+    pub(crate) fn lower(&self) -> Result<Lowered, Error> {
+        let mut graph = self.graph.clone();
+        let mut delegated = loops::break_loops(&mut graph)?;
+        delegated.extend(unevaluated::rewrite(&mut graph, &self.annotations));
+        let numbers = simplify::simplify(&mut graph);
+        loops::check_depth(&graph)?;
+        let places: Vec<_> =
+            delegated.into_iter().filter_map(|old| Some((numbers[old.index()]?, old))).collect();
+        Ok(Lowered { graph, unlearned: (!places.is_empty()).then(|| self.unlearned(places)) })
+    }
+
+    /// The graph that delegates every document.
+    pub(crate) fn delegate_whole(&self, reason: &str) -> Lowered {
+        let root = Node { rules: Vec::new(), ..self.graph[Graph::ROOT].clone() };
+        let mut graph = Graph { nodes: vec![root], ..self.graph.clone() };
+        delegate(&mut graph, Graph::ROOT, reason);
+        Lowered { graph, unlearned: Some(self.unlearned(vec![(Graph::ROOT, Graph::ROOT)])) }
+    }
+
+    fn unlearned(&self, mut places: Vec<(NodeId, NodeId)>) -> Unlearned {
+        let subschema = |node: NodeId| {
+            let rule = |rule: &Rule| (rule.check.clone(), self.annotations.evaluates(node, rule));
+            Subschema {
+                checks: self.graph[node].rules.iter().map(rule).collect(),
+                unevaluated: Container::ALL.map(|it| self.annotations.unevaluated.get(&(node, it)).copied()),
+            }
+        };
+        places.sort_unstable();
+        Unlearned {
+            subschemas: (0..self.graph.nodes.len()).map(NodeId::new).map(subschema).collect(),
+            places,
+        }
+    }
+}
+
+/// Takes the subschema at `node` out of what is learned.
 fn delegate(graph: &mut Graph, node: NodeId, reason: &str) {
     let check = Check::Delegated { reason: reason.to_owned() };
     graph.nodes[node.index()].rules = vec![Rule { keyword: String::new(), check }];
 }
-
-/// A node that was delegated, and why.
-type Refusal = (NodeId, &'static str);

@@ -5,7 +5,8 @@ use roca_json_model::graph::{Check, Graph, NodeId, Span};
 /// Each round sees one level further. What is left after these costs a little time and no verdict.
 const ROUNDS: usize = 16;
 
-pub(super) fn simplify(graph: &mut Graph) {
+/// Returns the new id of each node that is kept.
+pub(super) fn simplify(graph: &mut Graph) -> Vec<Option<NodeId>> {
     for _ in 0..ROUNDS {
         let empty: Vec<bool> = graph.nodes.iter().map(|node| node.rules.is_empty()).collect();
         for node in &mut graph.nodes {
@@ -22,7 +23,7 @@ pub(super) fn simplify(graph: &mut Graph) {
             rule.check = Check::All(only);
         }
     }
-    keep_reachable(graph);
+    keep_reachable(graph)
 }
 
 fn always_holds(check: &Check, is_empty: impl Fn(NodeId) -> bool) -> bool {
@@ -32,12 +33,28 @@ fn always_holds(check: &Check, is_empty: impl Fn(NodeId) -> bool) -> bool {
         Check::Any(branches) => branches.iter().copied().any(is_empty),
         Check::If([_, then, otherwise]) => is_empty(*then) && is_empty(*otherwise),
         Check::Contains { count, .. } => *count == Span::at_least(0),
-        _ => false,
+        Check::Never
+        | Check::Type(_)
+        | Check::Enum(_)
+        | Check::Minimum { .. }
+        | Check::Maximum { .. }
+        | Check::MultipleOf(_)
+        | Check::Length(_)
+        | Check::Pattern(_)
+        | Check::Format(_)
+        | Check::Required { .. }
+        | Check::Size(..)
+        | Check::Unique
+        | Check::Branches { .. }
+        | Check::Delegated { .. }
+        | Check::Literal { .. }
+        | Check::One(_)
+        | Check::Not(_) => false,
     }
 }
 
 /// Renumbers the nodes in the order in which the root reaches them, skipping bare references.
-fn keep_reachable(graph: &mut Graph) {
+fn keep_reachable(graph: &mut Graph) -> Vec<Option<NodeId>> {
     let target = |mut node: NodeId| {
         while let [rule] = &graph[node].rules[..]
             && let Check::All(next) = rule.check
@@ -63,4 +80,5 @@ fn keep_reachable(graph: &mut Graph) {
         }
         graph.nodes.push(node);
     }
+    numbers
 }

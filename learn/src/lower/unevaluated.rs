@@ -9,11 +9,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use roca_json_model::graph::{Check, Graph, Keys, NodeId, PatternId, Rule, Span};
+use roca_json_model::matchers::Matchers;
 use roca_json_model::syntax::Container;
 use rustc_hash::FxHashMap;
-use serde_json::json;
 
-use super::{Refusal, delegate};
+use super::delegate;
 
 /// The steps that all these keywords of a schema may take together. Those left over are delegated.
 const MAX_STEPS: usize = 20_000_000;
@@ -25,12 +25,43 @@ const MAX_OVERLAPPING: usize = 8;
 const REASON: &str = "too many branches decide what it leaves unevaluated";
 
 /// What the rules alone do not say about annotations.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub(super) struct Annotations {
     /// The rest-schema of each `unevaluated*` keyword.
     pub(super) unevaluated: BTreeMap<(NodeId, Container), NodeId>,
     /// The subschema of each `contains` that evaluates the items that it matches.
     pub(super) contains: BTreeMap<NodeId, NodeId>,
+}
+
+impl Annotations {
+    /// Whether the members or items that a `rule` of `node` looks at count as evaluated.
+    pub(super) fn evaluates(&self, node: NodeId, rule: &Rule) -> bool {
+        match rule.check {
+            Check::Members { .. } | Check::Items { .. } | Check::All(_) | Check::Any(_) | Check::One(_) => {
+                true
+            }
+            // `dependencies` still asserts, but is no keyword of the drafts that have annotations.
+            Check::If(_) => rule.keyword != "dependencies",
+            Check::Contains { .. } => self.contains.contains_key(&node),
+            Check::Never
+            | Check::Type(_)
+            | Check::Enum(_)
+            | Check::Minimum { .. }
+            | Check::Maximum { .. }
+            | Check::MultipleOf(_)
+            | Check::Length(_)
+            | Check::Pattern(_)
+            | Check::Format(_)
+            | Check::Names(_)
+            | Check::Required { .. }
+            | Check::Size(..)
+            | Check::Unique
+            | Check::Branches { .. }
+            | Check::Delegated { .. }
+            | Check::Literal { .. }
+            | Check::Not(_) => false,
+        }
+    }
 }
 
 /// A subschema that applies in place, with what it evaluates and when that counts.
@@ -55,7 +86,9 @@ impl Budget {
     }
 }
 
-pub(super) fn rewrite(graph: &mut Graph, annotations: &Annotations) -> Vec<Refusal> {
+/// Rewrites every `unevaluated*` keyword, and returns the nodes that had to be delegated instead.
+pub(super) fn rewrite(graph: &mut Graph, annotations: &Annotations) -> Vec<NodeId> {
+    let matchers = Matchers::of_patterns(graph.patterns.clone());
     let (mut budget, mut rewritten, mut refused) = (Budget(MAX_STEPS), Vec::new(), Vec::new());
     for (&(node, container), &rest) in &annotations.unevaluated {
         let checks = sources(graph, annotations, (node, container), &mut budget).and_then(|sources| {
@@ -66,13 +99,13 @@ pub(super) fn rewrite(graph: &mut Graph, annotations: &Annotations) -> Vec<Refus
             }
             let mut rewrite = Rewrite::new(graph, node, container, rest, sometimes);
             match container {
-                Container::Object => rewrite.members(&always, &mut budget),
+                Container::Object => rewrite.members(&always, &matchers, &mut budget),
                 Container::Array => rewrite.items(&always, &mut budget),
             }
         });
         match checks {
             Some(checks) => rewritten.push((node, keyword(container), checks)),
-            None => refused.push((node, REASON)),
+            None => refused.push(node),
         }
     }
     // Only now, since these rules evaluate nothing new and must not be taken for sources.
@@ -80,7 +113,7 @@ pub(super) fn rewrite(graph: &mut Graph, annotations: &Annotations) -> Vec<Refus
         let rules = checks.into_iter().map(|check| Rule { keyword: keyword.to_owned(), check });
         graph.nodes[node.index()].rules.extend(rules);
     }
-    refused.iter().for_each(|&(node, reason)| delegate(graph, node, reason));
+    refused.iter().for_each(|&node| delegate(graph, node, REASON));
     refused
 }
 
@@ -104,7 +137,7 @@ fn sources(
     let (mut arrivals, mut waiting) = (FxHashMap::<NodeId, usize>::default(), vec![start]);
     while let Some(node) = waiting.pop() {
         budget.spend(1 + graph[node].rules.len())?;
-        for (inner, _) in passages(graph, node) {
+        for (inner, _) in passages(graph, annotations, node) {
             budget.spend(1)?;
             if *arrivals.entry(inner).and_modify(|count| *count += 1).or_insert(1) == 1 {
                 waiting.push(inner);
@@ -122,7 +155,7 @@ fn sources(
             let each = here.into_iter().map(|way| graph.add(start, keyword(container), way)).collect();
             vec![Check::All(graph.add(start, keyword(container), [Check::Any(each)]))]
         };
-        for (inner, condition) in passages(graph, node) {
+        for (inner, condition) in passages(graph, annotations, node) {
             let way: Vec<Check> = conditions.iter().cloned().chain(condition).collect();
             budget.spend(RULE * way.len())?;
             let known = ways.entry(inner).or_default();
@@ -138,10 +171,10 @@ fn sources(
 }
 
 /// The subschemas that pass their annotations to `node`, each with the condition on which it does.
-fn passages(graph: &Graph, node: NodeId) -> Vec<(NodeId, Option<Check>)> {
+fn passages(graph: &Graph, annotations: &Annotations, node: NodeId) -> Vec<(NodeId, Option<Check>)> {
     let mut passages = Vec::new();
-    for (_, check) in graph.rules(node) {
-        match check {
+    for rule in graph[node].rules.iter().filter(|rule| annotations.evaluates(node, rule)) {
+        match &rule.check {
             // A subschema that must hold needs no condition: where it fails, so does `node`.
             Check::All(inner) => passages.push((*inner, None)),
             Check::Any(branches) | Check::One(branches) => {
@@ -152,7 +185,26 @@ fn passages(graph: &Graph, node: NodeId) -> Vec<(NodeId, Option<Check>)> {
                 (then, Some(Check::All(condition))),
                 (otherwise, Some(Check::Not(condition))),
             ]),
-            _ => {}
+            Check::Never
+            | Check::Type(_)
+            | Check::Enum(_)
+            | Check::Minimum { .. }
+            | Check::Maximum { .. }
+            | Check::MultipleOf(_)
+            | Check::Length(_)
+            | Check::Pattern(_)
+            | Check::Format(_)
+            | Check::Members { .. }
+            | Check::Names(_)
+            | Check::Items { .. }
+            | Check::Required { .. }
+            | Check::Size(..)
+            | Check::Unique
+            | Check::Contains { .. }
+            | Check::Branches { .. }
+            | Check::Delegated { .. }
+            | Check::Literal { .. }
+            | Check::Not(_) => {}
         }
     }
     passages
@@ -163,20 +215,44 @@ impl Source {
     fn of(graph: &Graph, node: NodeId, container: Container) -> Option<Self> {
         let mut source = Self::default();
         for (_, check) in graph.rules(node) {
-            match (check, container) {
-                (Check::Delegated { .. }, _) => return None,
-                (Check::Members { keys: Keys::Name(name), .. }, Container::Object) => {
+            match check {
+                Check::Delegated { .. } => return None,
+                Check::Members { keys: Keys::Name(name), .. } if container == Container::Object => {
                     source.names.insert(name.clone());
                 }
-                (Check::Members { keys: Keys::Class { matching, .. }, .. }, Container::Object) => {
+                Check::Members { keys: Keys::Class { matching, .. }, .. }
+                    if container == Container::Object =>
+                {
                     source.everything |= matching.is_empty();
                     source.patterns.extend(matching);
                 }
-                (Check::Items { positions, .. }, Container::Array) => {
+                Check::Items { positions, .. } if container == Container::Array => {
                     source.everything |= positions.max == u64::MAX;
                     source.prefix = source.prefix.max(positions.horizon());
                 }
-                _ => {}
+                Check::Never
+                | Check::Type(_)
+                | Check::Enum(_)
+                | Check::Minimum { .. }
+                | Check::Maximum { .. }
+                | Check::MultipleOf(_)
+                | Check::Length(_)
+                | Check::Pattern(_)
+                | Check::Format(_)
+                | Check::Members { .. }
+                | Check::Names(_)
+                | Check::Items { .. }
+                | Check::Required { .. }
+                | Check::Size(..)
+                | Check::Unique
+                | Check::Contains { .. }
+                | Check::Branches { .. }
+                | Check::All(_)
+                | Check::Literal { .. }
+                | Check::Any(_)
+                | Check::One(_)
+                | Check::Not(_)
+                | Check::If(_) => {}
             }
         }
         Some(source)
@@ -209,7 +285,7 @@ impl<'g> Rewrite<'g> {
         Self { graph, node, keyword, rest, sources }
     }
 
-    fn members(&mut self, always: &[Source], budget: &mut Budget) -> Option<Vec<Check>> {
+    fn members(&mut self, always: &[Source], matchers: &Matchers, budget: &mut Budget) -> Option<Vec<Check>> {
         let sure_names: BTreeSet<&String> = always.iter().flat_map(|source| &source.names).collect();
         let sure_patterns: BTreeSet<PatternId> = always.iter().flat_map(|it| &it.patterns).copied().collect();
         let conditional = || self.sources.iter().map(|(source, _)| source);
@@ -221,12 +297,6 @@ impl<'g> Rewrite<'g> {
         budget.spend((names.len() + overlaps.len()) * (RULE + self.sources.len() + all_patterns))?;
         budget.spend(overlaps.len() * (names.len() + sure_names.len()) + RULE * all_patterns)?;
 
-        let compile = |&pattern: &PatternId| {
-            let schema = json!({ "pattern": self.graph.patterns[pattern.index()] });
-            Some((pattern, jsonschema::draft7::new(&schema).ok()?))
-        };
-        let tests: Vec<_> = patterns.iter().chain(&sure_patterns).map(compile).collect::<Option<_>>()?;
-
         // Keys that the same sources evaluate are one class.
         let mut classes = BTreeMap::<Vec<NodeId>, Vec<Check>>::new();
         let mut classify = |keys, name: Option<&String>, matched: &[PatternId]| {
@@ -237,8 +307,10 @@ impl<'g> Rewrite<'g> {
             classes.entry(excuses).or_default().push(Check::Members { keys, value: self.rest });
         };
         for name in &names - &sure_names {
-            let matching = tests.iter().filter(|(_, test)| test.is_valid(&json!(name)));
-            let matched: Vec<PatternId> = matching.map(|&(pattern, _)| pattern).collect();
+            let mut matched = Vec::new();
+            for &pattern in patterns.iter().chain(&sure_patterns) {
+                matched.extend(matchers.try_match(pattern, name.as_bytes())?.then_some(pattern));
+            }
             if !matched.iter().any(|pattern| sure_patterns.contains(pattern)) {
                 classify(Keys::Name(name.clone()), Some(name), &matched);
             }

@@ -4,7 +4,7 @@ mod proxy;
 
 use std::io::{self, Read};
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use ureq::http::{Response, Uri, header};
 use ureq::tls::{Certificate, RootCerts, TlsConfig};
@@ -27,8 +27,8 @@ pub(crate) struct Client {
 }
 
 impl Client {
-    pub(crate) fn new(deadline: Option<Instant>) -> Self {
-        Self { deadline, tls: None }
+    pub(crate) fn new(time: Duration) -> Self {
+        Self { deadline: Instant::now().checked_add(time), tls: None }
     }
 
     /// Redirects are followed here and not by `ureq`, since each URL on the way may take another proxy.

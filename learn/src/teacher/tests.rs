@@ -10,7 +10,7 @@ use crate::{Options, Schema, unit};
 
 fn shape_of(schema: &Value) -> Shape {
     let schema = Schema::from_text(&schema.to_string(), &Options::default()).unwrap();
-    unit::cut(&mut schema.lower().unwrap()).remove(0).shape
+    unit::cut(&mut schema.walked.lower().unwrap().graph).remove(0).shape
 }
 
 fn schemas() -> [Value; 3] {

@@ -105,7 +105,29 @@ impl Plan {
         let (container, value) = match &graph[rule] {
             Check::Members { value, .. } => (Container::Object, *value),
             Check::Items { value, positions } if positions.max == u64::MAX => (Container::Array, *value),
-            _ => return None,
+            Check::Never
+            | Check::Type(_)
+            | Check::Enum(_)
+            | Check::Minimum { .. }
+            | Check::Maximum { .. }
+            | Check::MultipleOf(_)
+            | Check::Length(_)
+            | Check::Pattern(_)
+            | Check::Format(_)
+            | Check::Names(_)
+            | Check::Items { .. }
+            | Check::Required { .. }
+            | Check::Size(..)
+            | Check::Unique
+            | Check::Contains { .. }
+            | Check::Branches { .. }
+            | Check::Delegated { .. }
+            | Check::All(_)
+            | Check::Literal { .. }
+            | Check::Any(_)
+            | Check::One(_)
+            | Check::Not(_)
+            | Check::If(_) => return None,
         };
         let (place, shape) = (&self.places[at.index()], &self.shape.places[at.index()]);
         let has_nothing_to_remember = place.symbols.of(container).member.varying == UNCONDITIONAL;
@@ -130,16 +152,16 @@ impl Plan {
     }
 }
 
-/// Whether no member or item can fall under both checks.
+/// Whether no member or item can fall under both checks, each of which is on members or on items.
 fn are_disjoint(left: &Check, right: &Check) -> bool {
+    let (Check::Members { keys: left, .. }, Check::Members { keys: right, .. }) = (left, right) else {
+        return left.is_on_members_of(Container::Array) != right.is_on_members_of(Container::Array);
+    };
     match (left, right) {
-        (Check::Members { keys: left, .. }, Check::Members { keys: right, .. }) => match (left, right) {
-            (Keys::Name(left), Keys::Name(right)) => left != right,
-            (Keys::Name(name), Keys::Class { except, .. })
-            | (Keys::Class { except, .. }, Keys::Name(name)) => except.binary_search(name).is_ok(),
-            (Keys::Class { .. }, Keys::Class { .. }) => false,
-        },
-        (Check::Items { .. }, Check::Items { .. }) => false,
-        _ => true,
+        (Keys::Name(left), Keys::Name(right)) => left != right,
+        (Keys::Name(name), Keys::Class { except, .. }) | (Keys::Class { except, .. }, Keys::Name(name)) => {
+            except.binary_search(name).is_ok()
+        }
+        (Keys::Class { .. }, Keys::Class { .. }) => false,
     }
 }

@@ -119,7 +119,27 @@ impl<'g> Planner<'g> {
         let tallies: Vec<(Vec<NodeId>, u8)> = match &check {
             Check::Any(nodes) => vec![(nodes.clone(), 1)],
             Check::One(nodes) => vec![(nodes.clone(), 1), (nodes.clone(), 2)],
-            other => other.in_place().iter().map(|&node| (vec![node], 1)).collect(),
+            Check::Not(_) | Check::If(_) => check.in_place().iter().map(|&node| (vec![node], 1)).collect(),
+            Check::Never
+            | Check::Type(_)
+            | Check::Enum(_)
+            | Check::Minimum { .. }
+            | Check::Maximum { .. }
+            | Check::MultipleOf(_)
+            | Check::Length(_)
+            | Check::Pattern(_)
+            | Check::Format(_)
+            | Check::Members { .. }
+            | Check::Names(_)
+            | Check::Items { .. }
+            | Check::Required { .. }
+            | Check::Size(..)
+            | Check::Unique
+            | Check::Contains { .. }
+            | Check::Branches { .. }
+            | Check::Delegated { .. }
+            | Check::All(_)
+            | Check::Literal { .. } => return None,
         };
         let operand = |(nodes, at_least): (Vec<NodeId>, u8)| match nodes[..] {
             [node] if at_least == 1 && self.graph[node].rules.is_empty() => Some(Formula::default()),
@@ -164,7 +184,24 @@ impl<'g> Planner<'g> {
                         plain.push(self.branches(rule, vec![inner], 1));
                     }
                     Check::Any(_) | Check::One(_) | Check::Not(_) | Check::If(_) => applicators.push(rule),
-                    _ => plain.push(rule),
+                    Check::Never
+                    | Check::Type(_)
+                    | Check::Enum(_)
+                    | Check::Minimum { .. }
+                    | Check::Maximum { .. }
+                    | Check::MultipleOf(_)
+                    | Check::Length(_)
+                    | Check::Pattern(_)
+                    | Check::Format(_)
+                    | Check::Members { .. }
+                    | Check::Names(_)
+                    | Check::Items { .. }
+                    | Check::Required { .. }
+                    | Check::Size(..)
+                    | Check::Unique
+                    | Check::Contains { .. }
+                    | Check::Branches { .. }
+                    | Check::Delegated { .. } => plain.push(rule),
                 }
             }
         }

@@ -108,7 +108,29 @@ impl PlaceShape {
 
         let against_scalars = with(&|check| match check {
             Check::Type(types) => !types.meets(Types::SCALARS),
-            other => matches!(other, Check::Never),
+            Check::Never => true,
+            Check::Enum(_)
+            | Check::Minimum { .. }
+            | Check::Maximum { .. }
+            | Check::MultipleOf(_)
+            | Check::Length(_)
+            | Check::Pattern(_)
+            | Check::Format(_)
+            | Check::Members { .. }
+            | Check::Names(_)
+            | Check::Items { .. }
+            | Check::Required { .. }
+            | Check::Size(..)
+            | Check::Unique
+            | Check::Contains { .. }
+            | Check::Branches { .. }
+            | Check::Delegated { .. }
+            | Check::All(_)
+            | Check::Literal { .. }
+            | Check::Any(_)
+            | Check::One(_)
+            | Check::Not(_)
+            | Check::If(_) => false,
         });
         let against = Container::ALL.map(|container| with(&|check| check.excludes(container)));
         let scalar = family(with(&|check| check.is_test() || check.is_verdict()), against_scalars);
@@ -162,7 +184,27 @@ impl Applicator {
             Check::Any(_) => Some(Self::Any(operands)),
             Check::One(_) => Some(Self::One(operands)),
             Check::Not(_) => operands.pop().map(Self::Not),
-            _ => operands.try_into().ok().map(Self::If),
+            Check::If(_) => operands.try_into().ok().map(Self::If),
+            Check::Never
+            | Check::Type(_)
+            | Check::Enum(_)
+            | Check::Minimum { .. }
+            | Check::Maximum { .. }
+            | Check::MultipleOf(_)
+            | Check::Length(_)
+            | Check::Pattern(_)
+            | Check::Format(_)
+            | Check::Members { .. }
+            | Check::Names(_)
+            | Check::Items { .. }
+            | Check::Required { .. }
+            | Check::Size(..)
+            | Check::Unique
+            | Check::Contains { .. }
+            | Check::Branches { .. }
+            | Check::Delegated { .. }
+            | Check::All(_)
+            | Check::Literal { .. } => None,
         }
     }
 }

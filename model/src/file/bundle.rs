@@ -1,15 +1,10 @@
 //! The schema that a model was learned from, with every document that it refers to.
 
-use std::collections::HashMap;
-use std::sync::Arc;
-
-use jsonschema::{Retrieve, Uri, ValidationOptions};
 use serde_json::{Value, json};
 
 use crate::token::{self, End};
-use crate::tree::Tree;
 
-/// How deeply the JSON of a schema, or of a delegated value, may nest: `jsonschema` recurses on it.
+/// How deeply the JSON of a schema, or of a delegated value, may nest: reading either recurses on it.
 pub const MAX_HEIGHT: usize = 256;
 
 /// A version of the JSON Schema specification.
@@ -32,7 +27,7 @@ pub enum Draft {
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Formats {
-    /// As the `jsonschema` crate does: asserted up to draft 7, and later where the dialect asks.
+    /// Asserted up to draft 7, and later where the dialect asks.
     #[default]
     Auto,
     /// Always asserted.
@@ -60,6 +55,20 @@ macro_rules! named {
 named!(Draft { Draft4 = "4", Draft6 = "6", Draft7 = "7", Draft201909 = "2019-09", Draft202012 = "2020-12" });
 named!(Formats { Auto = "auto", Assert = "assert", Ignore = "ignore" });
 
+impl Draft {
+    /// The same draft for the `jsonschema` crate.
+    #[doc(hidden)]
+    pub fn for_oracle(self) -> roca_json_oracle::Draft {
+        match self {
+            Self::Draft4 => roca_json_oracle::Draft::Draft4,
+            Self::Draft6 => roca_json_oracle::Draft::Draft6,
+            Self::Draft7 => roca_json_oracle::Draft::Draft7,
+            Self::Draft201909 => roca_json_oracle::Draft::Draft201909,
+            Self::Draft202012 => roca_json_oracle::Draft::Draft202012,
+        }
+    }
+}
+
 /// A schema document as it was read.
 #[derive(Debug, Clone)]
 pub struct Source {
@@ -70,29 +79,20 @@ pub struct Source {
 }
 
 impl Source {
-    /// Drops the white space between tokens, so that a schema's layout is no part of its model.
-    pub fn compact(&mut self) {
-        let (mut compact, mut rest) = (String::with_capacity(self.text.len()), self.text.trim_ascii_start());
+    /// The document `json` without the white space between its tokens, so that a schema's layout is no
+    /// part of its model.
+    pub fn compact(uri: String, json: &str) -> Self {
+        let (mut text, mut rest) = (String::with_capacity(json.len()), json.trim_ascii_start());
         while let Ok((_, length)) = token::token(rest.as_bytes(), End::Final) {
-            compact.push_str(&rest[..length]);
+            text.push_str(&rest[..length]);
             rest = rest[length..].trim_ascii_start();
         }
-        self.text = compact + rest;
-    }
-
-    /// The document for `serde_json`, or a sentence on why it is unreadable.
-    pub fn parse(&self) -> Result<Value, String> {
-        let text = self.text.as_bytes();
-        let tree = Tree::parse(text).map_err(|error| error.locate(text).to_string())?;
-        if tree.height() > MAX_HEIGHT {
-            return Err(format!("it nests more than {MAX_HEIGHT} levels deep"));
-        }
-        Ok(tree.root().to_serde())
+        Self { uri, text: text + rest }
     }
 }
 
-/// All that is needed to learn a model again.
-#[derive(Debug, Clone)]
+/// The documents and options that a model was learned from.
+#[derive(Debug, Clone, Default)]
 pub struct Bundle {
     /// The root schema, and then the documents that it needs.
     pub sources: Vec<Source>,
@@ -103,39 +103,6 @@ pub struct Bundle {
 }
 
 impl Bundle {
-    /// How `jsonschema` is to read the schema `root`.
-    pub fn options(&self, root: &Value) -> ValidationOptions<'static> {
-        let mut options = jsonschema::options();
-        if let (Some(draft), None) = (self.draft, root.get("$schema")) {
-            options = options.with_draft(match draft {
-                Draft::Draft4 => jsonschema::Draft::Draft4,
-                Draft::Draft6 => jsonschema::Draft::Draft6,
-                Draft::Draft7 => jsonschema::Draft::Draft7,
-                Draft::Draft201909 => jsonschema::Draft::Draft201909,
-                Draft::Draft202012 => jsonschema::Draft::Draft202012,
-            });
-        }
-        match self.formats {
-            Formats::Auto => options,
-            Formats::Assert => options.should_validate_formats(true),
-            Formats::Ignore => options.should_validate_formats(false),
-        }
-    }
-
-    /// A `jsonschema` validator for the subschema at `pointer` in the document `uri`.
-    pub(crate) fn validator(&self, uri: &str, pointer: &str) -> Result<jsonschema::Validator, String> {
-        let parsed = self.sources.iter().map(|source| Ok((source.uri.clone(), source.parse()?)));
-        let documents = Documents(Arc::new(parsed.collect::<Result<_, String>>()?));
-        let root = &documents.0[&self.sources[0].uri];
-        let fragment = percent_encoding::utf8_percent_encode(pointer, NOT_IN_FRAGMENT);
-        let mut entry = json!({ "$ref": format!("{uri}#{fragment}") });
-        if let Some(dialect) = root.get("$schema") {
-            entry["$schema"] = dialect.clone();
-        }
-        let options = self.options(root).with_base_uri("urn:roca-json:delegated");
-        options.with_retriever(documents.clone()).build(&entry).map_err(|error| error.to_string())
-    }
-
     /// The bytes that stand for it in a model file: a line of JSON, and then the documents' texts.
     pub fn to_bytes(&self) -> Vec<u8> {
         let documents: Vec<Value> = self
@@ -161,17 +128,5 @@ impl Bundle {
         let draft = contents["draft"].as_str().and_then(Draft::from_name);
         let formats = Formats::from_name(contents["formats"].as_str()?)?;
         (!sources.is_empty()).then_some(Self { sources, draft, formats })
-    }
-}
-
-const NOT_IN_FRAGMENT: &percent_encoding::AsciiSet =
-    &percent_encoding::NON_ALPHANUMERIC.remove(b'/').remove(b'~');
-
-#[derive(Clone)]
-struct Documents(Arc<HashMap<String, Value>>);
-
-impl Retrieve for Documents {
-    fn retrieve(&self, uri: &Uri<String>) -> Result<Value, Box<dyn std::error::Error + Send + Sync>> {
-        Ok(self.0.get(uri.as_str()).ok_or("the model does not hold it")?.clone())
     }
 }

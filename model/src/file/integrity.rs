@@ -6,6 +6,7 @@
 use crate::Program;
 use crate::alphabet::{Clauses, Family, Place, Symbol, Unit, UnitId};
 use crate::automaton::{Automaton, StateId};
+use crate::delegate::Unlearned;
 use crate::graph::{Check, Constant, Graph, Keys, MAX_IN_PLACE_DEPTH, NodeId, PatternId, RuleId};
 use crate::token;
 
@@ -19,7 +20,10 @@ pub(crate) fn check(program: &Program) -> Checked {
     let graph = &program.graph;
     for node in &graph.nodes {
         ensure((node.document as usize) < graph.documents.len(), "a subschema has no document")?;
-        ensure(node.rules.iter().all(|rule| is_sound(graph, &rule.check)), "a rule is out of range")?;
+        ensure(
+            node.rules.iter().all(|rule| is_sound(graph, graph.nodes.len(), &rule.check)),
+            "a rule is out of range",
+        )?;
     }
     ensure(program.automata.iter().all(is_in_range), "an automaton is out of range")?;
     for unit in &program.units {
@@ -59,7 +63,20 @@ pub(crate) fn check(program: &Program) -> Checked {
     )
 }
 
-fn is_sound(graph: &Graph, check: &Check) -> bool {
+/// The interpreter bounds its own recursion, so these rules may loop.
+pub(crate) fn check_unlearned(graph: &Graph, unlearned: &Unlearned) -> Checked {
+    let nodes = unlearned.subschemas.len();
+    let mut checks = unlearned.subschemas.iter().flat_map(|subschema| &subschema.checks);
+    let rests = unlearned.subschemas.iter().flat_map(|subschema| subschema.unevaluated).flatten();
+    let mut named = rests.chain(unlearned.places.iter().map(|&(_, start)| start));
+    ensure(
+        checks.all(|(check, _)| is_sound(graph, nodes, check)) && named.all(|node| node.index() < nodes),
+        "a delegated rule is out of range",
+    )
+}
+
+/// Whether `check` names only patterns and formats of `graph`, and nodes below the number `nodes`.
+fn is_sound(graph: &Graph, nodes: usize, check: &Check) -> bool {
     let is_pattern = |pattern: &PatternId| pattern.index() < graph.patterns.len();
     let is_number = |text: &String| token::is_number(text.as_bytes());
     let own_fields = match check {
@@ -74,9 +91,26 @@ fn is_sound(graph: &Graph, check: &Check) -> bool {
         Check::Members { keys: Keys::Class { matching, avoiding, .. }, .. } => {
             matching.iter().chain(avoiding).all(is_pattern)
         }
-        _ => true,
+        Check::Never
+        | Check::Type(_)
+        | Check::Length(_)
+        | Check::Members { keys: Keys::Name(_), .. }
+        | Check::Names(_)
+        | Check::Items { .. }
+        | Check::Required { .. }
+        | Check::Size(..)
+        | Check::Unique
+        | Check::Contains { .. }
+        | Check::Branches { .. }
+        | Check::Delegated { .. }
+        | Check::All(_)
+        | Check::Literal { .. }
+        | Check::Any(_)
+        | Check::One(_)
+        | Check::Not(_)
+        | Check::If(_) => true,
     };
-    own_fields && check.nodes().all(|node| node.index() < graph.nodes.len())
+    own_fields && check.nodes().all(|node| node.index() < nodes)
 }
 
 fn is_in_range(automaton: &Automaton) -> bool {

@@ -1,4 +1,4 @@
-//! The model file, and the only module that knows `bincode`.
+//! The model file.
 //!
 //! | bytes | content |
 //! | --- | --- |
@@ -8,9 +8,13 @@
 //! | 8 | the length of the bundle, little-endian |
 //! | … | the bundle: the schema's documents and the options |
 //! | … | the program, in `bincode` |
+//! | … | in version 2: the rules of the delegated places, in `bincode` |
 //!
-//! Only the program's encoding belongs to the version. The rest never changes, so any later release
-//! can open any model by learning its bundle again.
+//! A model that delegates nothing is written as version 1, which every release can open.
+//!
+//! Only this module calls `bincode`, but the encoding is derived from the types of [`Program`](crate::Program)
+//! and [`Unlearned`](crate::delegate::Unlearned): a change to their fields or variants is a new format version. Nothing learns an old model
+//! again, so each version keeps its decoder here.
 
 pub mod bundle;
 mod integrity;
@@ -26,7 +30,7 @@ use crate::Model;
 use bundle::Bundle;
 
 const MAGIC: &[u8; 8] = b"ROCAJSON";
-const VERSION: u32 = 1;
+const LATEST_VERSION: u32 = 2;
 /// The most memory that decoding a program may claim, whatever lengths the file states.
 const DECODE_LIMIT: usize = 1 << 30;
 
@@ -90,19 +94,27 @@ impl Model {
         if u128::from_le_bytes(*checksum) != xxh3_128_with_seed(body, version.into()) {
             return Err(ModelError::Damaged("it is cut short or changed"));
         }
-        if version != VERSION {
+        if !(1..=LATEST_VERSION).contains(&version) {
             return Err(ModelError::Newer(version));
         }
         let (length, rest) = body.split_first_chunk().ok_or(SHORT)?;
         let length = usize::try_from(u64::from_le_bytes(*length)).map_err(|_| SHORT)?;
         let (bundle, payload) = rest.split_at_checked(length).ok_or(SHORT)?;
         let bundle = Bundle::from_bytes(bundle).ok_or(ModelError::Damaged("its schema is unreadable"))?;
-        let program = match bincode::decode_from_slice(payload, encoding()) {
-            Ok((program, used)) if used == payload.len() => program,
-            _ => return Err(ModelError::Damaged("its automata are unreadable")),
-        };
+        const UNREADABLE: ModelError = ModelError::Damaged("its automata are unreadable");
+        let (program, used) = bincode::decode_from_slice(payload, encoding()).map_err(|_| UNREADABLE)?;
         integrity::check(&program).map_err(ModelError::Damaged)?;
-        Ok(Self { bundle, program })
+        let unlearned = match (version, &payload[used..]) {
+            (1, []) => None,
+            (_, rest) => match bincode::decode_from_slice(rest, encoding()) {
+                Ok((unlearned, used)) if version == 2 && used == rest.len() => {
+                    integrity::check_unlearned(&program.graph, &unlearned).map_err(ModelError::Damaged)?;
+                    Some(unlearned)
+                }
+                _ => return Err(UNREADABLE),
+            },
+        };
+        Ok(Self { bundle, program, unlearned })
     }
 
     /// The bytes of the model's file. The same schema and options always give the same bytes.
@@ -111,8 +123,13 @@ impl Model {
         let mut body = [&(bundle.len() as u64).to_le_bytes()[..], &bundle].concat();
         bincode::encode_into_std_write(&self.program, &mut body, encoding())
             .expect("a Vec takes every write");
-        let checksum = xxh3_128_with_seed(&body, VERSION.into());
-        [&MAGIC[..], &VERSION.to_le_bytes(), &checksum.to_le_bytes(), &body].concat()
+        if let Some(unlearned) = &self.unlearned {
+            bincode::encode_into_std_write(unlearned, &mut body, encoding())
+                .expect("a Vec takes every write");
+        }
+        let version: u32 = if self.unlearned.is_some() { 2 } else { 1 };
+        let checksum = xxh3_128_with_seed(&body, version.into());
+        [&MAGIC[..], &version.to_le_bytes(), &checksum.to_le_bytes(), &body].concat()
     }
 
     /// Writes the model's file, whole or not at all.

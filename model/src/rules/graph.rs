@@ -142,7 +142,7 @@ pub enum Check {
     Contains { value: NodeId, count: Span },
     /// At least this many of the nodes, run side by side, accept the value.
     Branches { nodes: Vec<NodeId>, at_least: u8 },
-    /// The `jsonschema` crate accepts the value for the subschema at this node's location.
+    /// The value, held whole, satisfies the subschema at this node's location, which was not learned.
     Delegated { reason: String },
 
     // Applicators: what the automata decide.

@@ -3,22 +3,19 @@
 //! Patterns, formats and delegated subschemas are compiled on first use, so that a short run pays
 //! only for those that it meets.
 
-use std::cell::{OnceCell, RefCell};
-use std::collections::hash_map::Entry;
+use std::cell::OnceCell;
 use std::sync::Arc;
-
-use rustc_hash::FxHashMap;
 
 use super::format::FormatTest;
 pub use super::pattern::Patterns;
 use super::pattern::{Engine, Failure};
-use crate::Model;
-use crate::bundle::MAX_HEIGHT;
+use crate::bundle::Bundle;
 use crate::decimal::Decimal;
+use crate::delegate::Delegates;
 use crate::evaluate::Plans;
 use crate::graph::{Check, Constant, FormatId, Graph, Keys, NodeId, PatternId};
 use crate::token::{self, Token};
-use crate::tree::Tree;
+use crate::{Model, Program};
 
 /// A scalar, ready to be tested.
 #[derive(Debug, Clone, Copy)]
@@ -83,7 +80,7 @@ pub struct Matchers {
     pub(super) plans: Plans,
     engines: Vec<OnceCell<Option<Box<Engine>>>>,
     formats: Vec<OnceCell<FormatTest>>,
-    delegates: RefCell<FxHashMap<NodeId, jsonschema::Validator>>,
+    delegates: Delegates,
 }
 
 impl Matchers {
@@ -92,7 +89,14 @@ impl Matchers {
         let graph = &model.program.graph;
         let engines = graph.patterns.iter().map(|_| OnceCell::new()).collect();
         let formats = graph.formats.iter().map(|_| OnceCell::new()).collect();
-        Self { model, patterns, plans: Plans::default(), engines, formats, delegates: RefCell::default() }
+        Self { model, patterns, plans: Plans::default(), engines, formats, delegates: Delegates::default() }
+    }
+
+    /// Matchers for these patterns alone, each with its position as its id.
+    pub fn of_patterns(patterns: Vec<String>) -> Self {
+        let graph = Graph { patterns, ..Graph::default() };
+        let patterns = Patterns::new(&graph, Patterns::DEFAULT_BACKTRACKS);
+        Self::new(Arc::new(Model::new(Bundle::default(), Program::unlearned(graph, Vec::new()))), patterns)
     }
 
     /// The model whose tests these are.
@@ -186,49 +190,21 @@ impl Matchers {
         engine.as_ref().ok_or(Failure::Unreadable)?.is_match(text)
     }
 
-    /// The `jsonschema` crate's verdict on `scalar` for the delegated `node`.
+    /// The verdict on `scalar` for the delegated `node`.
     pub fn delegate_scalar(&self, node: NodeId, scalar: Scalar<'_>) -> Result<bool, Undecided> {
         match scalar {
-            Scalar::Null => self.ask(node, &serde_json::Value::Null),
-            Scalar::Bool(value) => self.ask(node, &value.into()),
+            Scalar::Null => self.delegate(node, b"null"),
+            Scalar::Bool(value) => self.delegate(node, value.to_string().as_bytes()),
             Scalar::Number(text) => self.delegate(node, text),
-            Scalar::String(text) => self.ask(node, &String::from_utf8_lossy(text).into()),
-        }
-    }
-
-    /// The `jsonschema` crate's verdict on the JSON `text` for the delegated `node`.
-    pub fn delegate(&self, node: NodeId, text: &[u8]) -> Result<bool, Undecided> {
-        let refuse = |why: &str| {
-            Err(Undecided::Other(format!(
-                "the value for the delegated {} {why}",
-                self.graph().location(node)
-            )))
-        };
-        match Tree::parse(text) {
-            Ok(tree) if tree.height() > MAX_HEIGHT => refuse(&format!("nests over {MAX_HEIGHT} levels deep")),
-            Ok(tree) if tree.survives_serde() => self.ask(node, &tree.root().to_serde()),
-            Ok(_) => refuse("holds a number that the jsonschema crate would round"),
-            Err(_) => refuse("is not JSON"),
-        }
-    }
-
-    fn ask(&self, node: NodeId, value: &serde_json::Value) -> Result<bool, Undecided> {
-        let mut delegates = self.delegates.borrow_mut();
-        let validator = match delegates.entry(node) {
-            Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(new) => {
-                let (graph, place) = (self.graph(), &self.graph()[node]);
-                let built =
-                    self.model.bundle.validator(&graph.documents[place.document as usize], &place.pointer);
-                new.insert(built.map_err(|error| {
-                    Undecided::Other(format!(
-                        "the delegated {} does not compile: {error}",
-                        graph.location(node)
-                    ))
-                })?)
+            Scalar::String(text) => {
+                self.delegate(node, token::quote(&String::from_utf8_lossy(text)).as_bytes())
             }
-        };
-        Ok(validator.is_valid(value))
+        }
+    }
+
+    /// The verdict on the JSON `text` for the delegated `node`.
+    pub fn delegate(&self, node: NodeId, text: &[u8]) -> Result<bool, Undecided> {
+        self.delegates.accepts(self, node, text)
     }
 
     #[inline]

@@ -38,7 +38,7 @@ pub struct Flags {
 
     /// Read a YAML value with a tag such as !Ref as if it had none
     #[arg(long)]
-    ignore_tags: bool,
+    pub ignore_tags: bool,
 
     /// Pass over this many lines of a header at the start of each file
     #[arg(long, value_name = "N", default_value_t = 0, hide_default_value = true)]
@@ -129,6 +129,11 @@ impl Flags {
     /// The inputs that the arguments name. A folder or pattern does not yield `schema`.
     pub fn inputs(&self, schema: Option<&Path>) -> Result<Inputs, String> {
         Inputs::find(&self.files, &self.exclude, schema)
+    }
+
+    /// Whether standard input is among the inputs.
+    pub fn reads_stdin(&self) -> bool {
+        self.files.is_empty() || self.files.iter().any(|file| file.as_os_str() == "-")
     }
 
     /// The printer of the report, unless the run is quiet.
