@@ -1,4 +1,4 @@
-//! The command lines of roca-json and its peers. All ignore `format`.
+//! The command lines of roca-json and its peers. A workload says whether they assert `format`.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -84,10 +84,25 @@ impl Contenders {
         Ok(Self { peers, binary, peers_folder: peers_folder.into(), models })
     }
 
-    /// Learns afresh each time, so that a model is never one that another build left behind.
-    pub fn learn(&self, name: &str, schema: &Path) -> Result<Run> {
+    /// The peers that run on `workload`. Only `jsonschema` is told to assert formats, and the others would
+    /// take minutes on some of the rough inputs.
+    pub fn peers_for(&self, workload: &Workload) -> Vec<Peer> {
+        self.peers
+            .iter()
+            .copied()
+            .filter(|&peer| peer == Peer::Jsonschema || workload.group.is_easy())
+            .collect()
+    }
+
+    /// Learns the workload's model afresh, so that it is never one that another build left behind.
+    pub fn prepare(&self, workload: &Workload) -> Result<Run> {
+        self.learn(&workload.name, &workload.schema, workload.asserts_formats())
+    }
+
+    pub fn learn(&self, name: &str, schema: &Path, asserts_formats: bool) -> Result<Run> {
         let job = Job::new(&self.binary).arg("learn").arg(schema).arg("-o").arg(self.model(name));
-        job.arg("--formats").arg("ignore").run()?.success(&format!("learning {name}"))
+        let job = job.args(&["--formats", if asserts_formats { "assert" } else { "ignore" }]);
+        job.run()?.success(&format!("learning {name}"))
     }
 
     /// How many places of the model last learned as `name` are delegated.
@@ -112,6 +127,7 @@ impl Contenders {
     pub fn peer_on_file(&self, peer: Peer, workload: &Workload) -> Job {
         let job = Job::new(peer.program(&self.peers_folder));
         let job = if peer == Peer::Blaze { job.arg("validate").arg("--fast") } else { job };
+        let job = if workload.asserts_formats() { job.arg("--formats") } else { job };
         job.arg(&workload.schema).arg(&workload.input)
     }
 

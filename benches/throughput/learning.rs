@@ -4,11 +4,9 @@ use std::path::Path;
 
 use crate::Result;
 use crate::contenders::Contenders;
-use crate::report::{Goal, Report, Table};
+use crate::report::{Report, Table};
 use crate::stopwatch::Run;
 use crate::workloads::{Source, folders_in};
-
-const MEMORY_GOAL: Goal = Goal::AtMost(2000.0);
 
 struct Learned {
     name: String,
@@ -24,7 +22,9 @@ pub fn measure(
 ) -> Result<()> {
     let folders = match shared {
         Some(shared) => folders_in(&shared.join("data/schemastore"))?,
-        None => source.all(1)?.iter().filter_map(|workload| Some(workload.schema.parent()?.into())).collect(),
+        None => {
+            source.easy(1)?.iter().filter_map(|workload| Some(workload.schema.parent()?.into())).collect()
+        }
     };
     eprintln!("learning: {} schemas", folders.len());
     let mut all = folders.iter().map(|folder| learn(contenders, folder)).collect::<Result<Vec<_>>>()?;
@@ -51,28 +51,23 @@ pub fn measure(
     ));
     report.table(&table);
 
-    report.goal("learning time, median", median.run.seconds, " s", Goal::AtMost(0.2));
-    report.goal(
-        &format!("learning time, worst ({})", slowest.name),
+    let apart = fhir.map_or(String::new(), |Learned { run, .. }| {
+        format!(" FHIR's schema takes {:.2} s and {:.0} MB.", run.seconds, run.peak_megabytes)
+    });
+    report.summarise(format!(
+        "Learning one of {} schemas takes {:.3} s at the median, and at most {:.2} s ({}) and {:.0} MB ({}).{apart}",
+        all.len(),
+        median.run.seconds,
         slowest.run.seconds,
-        " s",
-        Goal::AtMost(20.0),
-    );
-    report.goal(
-        &format!("learning memory, worst ({})", largest.name),
+        slowest.name,
         largest.run.peak_megabytes,
-        " MB",
-        MEMORY_GOAL,
-    );
-    if let Some(fhir) = fhir {
-        report.goal("learning time, fhir", fhir.run.seconds, " s", Goal::AtMost(60.0));
-        report.goal("learning memory, fhir", fhir.run.peak_megabytes, " MB", MEMORY_GOAL);
-    }
+        largest.name,
+    ));
     Ok(())
 }
 
 fn learn(contenders: &Contenders, folder: &Path) -> Result<Learned> {
     let name = folder.file_name().unwrap_or_default().to_string_lossy().into_owned();
-    let run = contenders.learn(&name, &folder.join("schema.json"))?;
+    let run = contenders.learn(&name, &folder.join("schema.json"), false)?;
     Ok(Learned { delegated: contenders.delegated(&name)?, name, run })
 }

@@ -2,26 +2,20 @@
 
 use std::fmt::{self, Display};
 
+/// The full tables, and a summary that each section adds its means and worst rows to.
 pub struct Report {
     markdown: String,
-    goals: Table,
-}
-
-/// The limit that the project sets for a figure.
-#[derive(Clone, Copy)]
-pub enum Goal {
-    AtLeast(f64),
-    AtMost(f64),
+    summary: String,
 }
 
 impl Report {
     pub fn new(repetitions: u32) -> Self {
-        let mut report =
-            Self { markdown: String::new(), goals: Table::new(["figure", "measured", "goal", "met"]) };
+        let mut report = Self { markdown: String::new(), summary: String::new() };
         report.paragraph(&format!(
-            "Whole processes on {}, with `format` ignored. Times are the median of {repetitions} interleaved \
-             runs, or of as many as it takes to fill 4 s, and memory is the largest peak resident size. A run of which a virtual machine's host took over 5% \
-             (`steal` in /proc/stat) is made again, for up to 0.4 s, whoever's it is. 1 MB is 10⁶ bytes.",
+            "Whole processes on {}. Unless a section says otherwise, times are the median of {repetitions} \
+             interleaved runs, or of as many as it takes to fill 4 s, and memory is the largest peak resident size. \
+             A run of which a virtual machine's host took over 5% (`steal` in /proc/stat) is made again, for up to \
+             0.4 s, whoever's it is. A mean is geometric. 1 MB is 10⁶ bytes.",
             machine()
         ));
         report
@@ -43,26 +37,17 @@ impl Report {
         }
     }
 
-    /// Adds a line to the table of goals that closes the report.
-    pub fn goal(&mut self, figure: &str, measured: f64, unit: &str, goal: Goal) {
-        let (limit, met) = match goal {
-            Goal::AtLeast(limit) => (format!("≥ {limit}{unit}"), measured >= limit),
-            Goal::AtMost(limit) => (format!("≤ {limit}{unit}"), measured <= limit),
-        };
-        self.goals.row([
-            figure.into(),
-            format!("{measured:.2}{unit}"),
-            limit,
-            if met { "yes" } else { "NO" }.into(),
-        ]);
+    /// Adds a sentence or a table to the summary.
+    pub fn summarise(&mut self, block: impl Display) {
+        self.summary += &format!("{}\n\n", block.to_string().trim_end());
     }
 
-    pub fn finish(mut self) -> String {
-        if self.goals.len() > 0 {
-            self.heading("Goals");
-            self.paragraph(&self.goals.to_string());
-        }
-        format!("{}\n", self.markdown.trim_end())
+    /// Prints the summary, and gives the Markdown of the full tables and that of the summary.
+    pub fn finish(self) -> [String; 2] {
+        let summary = format!("## Summary\n\nOn {}.\n\n{}", machine(), self.summary);
+        let texts = [self.markdown, summary].map(|text| format!("{}\n", text.trim_end()));
+        print!("{}", texts[1]);
+        texts
     }
 }
 
@@ -116,6 +101,20 @@ impl Display for Table {
         }
         Ok(())
     }
+}
+
+/// A figure as a table's cell, or a dash if there is none.
+pub fn cell(figure: Option<f64>, decimals: usize) -> String {
+    figure.map_or("–".into(), |figure| format!("{figure:.decimals$}"))
+}
+
+/// Two cells for figures that are each named after their row: the mean, and the least with its name.
+pub fn mean_and_least<'a>(figures: impl Iterator<Item = (f64, &'a str)> + Clone) -> [String; 2] {
+    let least = figures.clone().min_by(|left, right| left.0.total_cmp(&right.0));
+    [
+        cell(geometric_mean(figures.map(|(figure, _)| figure)), 2),
+        least.map_or("–".into(), |(figure, name)| format!("{figure:.2} ({name})")),
+    ]
 }
 
 /// The mean that suits ratios, of those values that there are.

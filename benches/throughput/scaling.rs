@@ -8,7 +8,7 @@ use roca_json_validate::{Model, Options, Validator};
 
 use crate::contenders::{Contenders, with_threads};
 use crate::report::{Report, Table, geometric_mean};
-use crate::stopwatch::{median, race};
+use crate::stopwatch::{median, race_to_success};
 use crate::workloads::{Source, Workload};
 use crate::{Result, synthetic};
 
@@ -46,7 +46,10 @@ pub fn measure(
                 figures.iter().zip(decimals).map(|(figure, decimals)| format!("{figure:.decimals$}")),
             ));
         };
-    let (records, documents): (Vec<_>, Vec<_>) = workloads.iter().partition(|workload| workload.is_records());
+    let (records, documents): (Vec<_>, Vec<_>) = workloads
+        .iter()
+        .filter(|workload| workload.group.is_easy())
+        .partition(|workload| workload.is_records());
     for workload in &documents {
         add(workload.name.clone(), figures(workload)?);
     }
@@ -61,13 +64,14 @@ pub fn measure(
     }
 
     report.heading("Serial fraction");
-    report.paragraph(
+    report.paragraph(&format!(
         "Two parts of a run are serial, and both are given as a share of the one-thread time. Start-up is the whole \
          process on an empty input. The merge is the processor time that the checker takes, with the input cut up \
          for 16 and for 64 threads. For their sum f, Amdahl's law predicts a speed-up of 1/(f + (1 − f)/n) on n \
          cores. The last two columns are such predictions, not measurements: they ignore memory bandwidth, and that \
-         each thread fills its own tables. The rows named after a layout are generated orders, no two alike.",
-    );
+         each thread fills its own tables. The rows named after a layout are generated orders, no two alike. \
+         Median of {repetitions} runs.",
+    ));
     report.table(&table);
     Ok(())
 }
@@ -79,17 +83,15 @@ fn measure_one(
     repetitions: u32,
 ) -> Result<Figures> {
     eprintln!("scaling: {}", workload.name);
-    contenders.learn(&workload.name, &workload.schema)?;
+    contenders.prepare(workload)?;
     workload.warm()?;
     let jobs = [
         with_threads(contenders.on_file(workload), 1),
         with_threads(contenders.on_file(workload), 2),
         contenders.on_file(&Workload { input: empty.into(), ..workload.clone() }),
     ];
-    let mut runs = race(&jobs, repetitions)?.into_iter();
-    let mut next =
-        || runs.next().expect("a run for each job").success(&format!("validating {}", workload.name));
-    let (one, two, start) = (next()?.seconds, next()?.seconds, next()?.seconds);
+    let runs = race_to_success(jobs, repetitions, &format!("validating {}", workload.name))?;
+    let [one, two, start] = runs.map(|run| run.seconds);
 
     let model = Model::load(contenders.model(&workload.name))?;
     let mut merges = [0.0; CORES.len()];

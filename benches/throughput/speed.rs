@@ -3,9 +3,14 @@
 
 use crate::Result;
 use crate::contenders::{Contenders, Peer, with_threads};
-use crate::report::{Goal, Report, Table, geometric_mean};
+use crate::report::{Report, Table, cell, geometric_mean, mean_and_least};
 use crate::stopwatch::{Job, Run, race};
 use crate::workloads::Workload;
+
+/// One of a run's two times.
+type Clock = fn(&Run) -> f64;
+const WALL: Clock = |run| run.seconds;
+const PROCESSOR: Clock = |run| run.processor_seconds;
 
 pub struct Row {
     pub workload: Workload,
@@ -14,8 +19,6 @@ pub struct Row {
     pipe: [Run; 2],
     /// `cat FILE | cat >/dev/null`: what the pipe alone costs.
     cat: Run,
-    /// Two one-thread runs on the file at once: what the machine's second core is worth.
-    pair: Run,
     peers: Vec<(Peer, Run)>,
 }
 
@@ -29,17 +32,9 @@ impl Row {
         self.workload.megabytes / run.seconds
     }
 
-    fn times_as_fast(&self, ours: &Run, peer: Peer) -> Option<f64> {
-        Some(self.peer(peer)?.seconds / ours.seconds)
-    }
-
-    fn scaling(&self) -> f64 {
-        self.file[0].seconds / self.file[1].seconds
-    }
-
-    /// The scaling of two processes that share nothing.
-    fn ceiling(&self) -> f64 {
-        2.0 * self.file[0].seconds / self.pair.seconds
+    /// How many times as fast one thread is as `peer`, by the `clock` given.
+    fn times_as_fast(&self, peer: Peer, clock: Clock) -> Option<f64> {
+        Some(clock(self.peer(peer)?) / clock(&self.file[0]))
     }
 
     /// A run from the pipe over the least that it could take without help from a second thread.
@@ -53,7 +48,7 @@ pub fn measure(contenders: &Contenders, workloads: Vec<Workload>, repetitions: u
 }
 
 fn measure_one(contenders: &Contenders, workload: Workload, repetitions: u32) -> Result<Row> {
-    contenders.learn(&workload.name, &workload.schema)?;
+    contenders.prepare(&workload)?;
     workload.warm()?;
     let mut jobs = vec![
         with_threads(contenders.on_file(&workload), 1),
@@ -61,25 +56,22 @@ fn measure_one(contenders: &Contenders, workload: Workload, repetitions: u32) ->
         with_threads(contenders.on_pipe(&workload), 1),
         with_threads(contenders.on_pipe(&workload), 2),
         Job::new("cat").piped_from(&workload.input),
-        with_threads(contenders.on_file(&workload), 1).twice(),
     ];
-    jobs.extend(contenders.peers.iter().map(|&peer| contenders.peer_on_file(peer, &workload)));
+    let peers = contenders.peers_for(&workload);
+    jobs.extend(peers.iter().map(|&peer| contenders.peer_on_file(peer, &workload)));
     let mut runs = race(&jobs, repetitions)?.into_iter();
     let mut next =
         || runs.next().expect("a run for each job").success(&format!("validating {}", workload.name));
-    let (file, pipe, cat, pair) = ([next()?, next()?], [next()?, next()?], next()?, next()?);
-    let row =
-        Row { file, pipe, cat, pair, peers: contenders.peers.iter().copied().zip(runs).collect(), workload };
+    let (file, pipe, cat) = ([next()?, next()?], [next()?, next()?], next()?);
+    let row = Row { file, pipe, cat, peers: peers.into_iter().zip(runs).collect(), workload };
     eprintln!("speed: {}, {:.0} MB/s with one thread", row.workload.name, row.rate(&row.file[0]));
     Ok(row)
 }
 
-/// The large documents and the record sets, whose means are taken apart.
+/// The rows of each group, with its title.
 pub fn groups(rows: &[Row]) -> impl Iterator<Item = (String, &[Row])> {
-    rows.chunk_by(|left, right| left.workload.group() == right.workload.group()).map(|group| {
-        let kind = if group[0].workload.is_records() { "record set" } else { "large document" };
-        (format!("{} {kind}{}", group.len(), if group.len() == 1 { "" } else { "s" }), group)
-    })
+    rows.chunk_by(|left, right| left.workload.group == right.workload.group)
+        .map(|group| (group[0].workload.group.title(group.len()), group))
 }
 
 /// A column's title, and its figure for a row that has one.
@@ -93,7 +85,9 @@ pub fn describe(rows: &[Row], peers: &[Peer], report: &mut Report) {
     report.heading("Throughput");
     report.paragraph(
         "MB/s. The first four columns are roca-json, by its input and its threads. The pipe alone is \
-         `cat FILE | cat`. Peers read the file with one thread. A mean is geometric, over the rows that have a figure.",
+         `cat FILE | cat`. Peers read the file with one thread. \
+         A mean is over the rows that have a figure. On the rough inputs formats are asserted, and `jsonschema` is the \
+         only peer; elsewhere everyone ignores formats.",
     );
     let mut rates = columns_for_runs(peers, Row::rate);
     rates.insert(4, column("the pipe alone", |row| Some(row.rate(&row.cat))));
@@ -110,28 +104,24 @@ pub fn describe(rows: &[Row], peers: &[Peer], report: &mut Report) {
 
     report.heading("Ratios");
     report.paragraph(
-        "How many times as fast roca-json is as each peer, with one thread and from a file, and for the main \
-         peer also by the shortest run of each; then two threads against one, and the same for two separate one-thread processes, which is the most that the machine gives. \
-         The last two columns are the time from a pipe over the slower of `cat FILE | cat` and the \
-         one-thread run on the file, so there lower is better.",
+        "How many times as fast roca-json is as each peer, with one thread and from a file: by wall time, and for \
+         the main peer also by processor time. The last two columns are the time from a pipe over the slower of \
+         `cat FILE | cat` and the one-thread run on the file, so there lower is better.",
     );
-    let against = |peer: Peer| column(peer.title(), move |row| row.times_as_fast(&row.file[0], peer));
-    let mut ratios: Vec<Column> = peers.iter().copied().map(against).collect();
-    let by_shortest = |row: &Row| Some(row.peer(Peer::Jsonschema)?.least_seconds / row.file[0].least_seconds);
-    ratios.push(column("jsonschema, shortest runs", by_shortest));
-    ratios.push(column("2 threads / 1", |row| Some(row.scaling())));
-    ratios.push(column("2 processes / 1", |row| Some(row.ceiling())));
-    ratios.push(column("pipe cost, 1", |row| Some(row.pipe_cost(1))));
-    ratios.push(column("pipe cost, 2", |row| Some(row.pipe_cost(2))));
+    let against = |&peer: &Peer| column(peer.title(), move |row| row.times_as_fast(peer, WALL));
+    let mut ratios: Vec<Column> = peers.iter().map(against).collect();
+    ratios.extend([
+        column("jsonschema, processor time", |row| row.times_as_fast(Peer::Jsonschema, PROCESSOR)),
+        column("pipe cost, 1", |row| Some(row.pipe_cost(1))),
+        column("pipe cost, 2", |row| Some(row.pipe_cost(2))),
+    ]);
     report.table(&table(rows, &ratios, 2));
 
     report.heading("Peak memory");
     report.paragraph("MB resident, which includes the pages of a mapped file.");
     report.table(&table(rows, &columns_for_runs(peers, |_, run| run.peak_megabytes), 1));
 
-    for (name, group) in groups(rows) {
-        set_goals(&name, group, report);
-    }
+    summarise(rows, report);
 }
 
 fn columns_for_runs(peers: &[Peer], figure: fn(&Row, &Run) -> f64) -> Vec<Column<'static>> {
@@ -151,7 +141,7 @@ fn table(rows: &[Row], columns: &[Column], decimals: usize) -> Table {
         Table::new(["workload"].into_iter().chain(columns.iter().map(|(title, _)| title.as_str())));
     let mut add = |name: String, rows: &[Row]| {
         let means = columns.iter().map(|(_, figure)| geometric_mean(rows.iter().filter_map(figure)));
-        let cells = means.map(|mean| mean.map_or("–".into(), |mean| format!("{mean:.decimals$}")));
+        let cells = means.map(|mean| cell(mean, decimals));
         table.row([name].into_iter().chain(cells));
     };
     for (name, group) in groups(rows) {
@@ -163,35 +153,43 @@ fn table(rows: &[Row], columns: &[Column], decimals: usize) -> Table {
     table
 }
 
-fn mean(group: &[Row], figure: impl Fn(&Row) -> f64) -> f64 {
-    geometric_mean(group.iter().map(figure)).expect("a group is never empty")
-}
-
-fn set_goals(name: &str, group: &[Row], report: &mut Report) {
-    let against_peer = |threads: usize| {
-        group.iter().filter_map(move |row| {
-            Some((row.times_as_fast(&row.file[threads - 1], Peer::Jsonschema)?, &row.workload.name))
-        })
-    };
-    let worst = |threads| against_peer(threads).min_by(|left, right| left.0.total_cmp(&right.0));
-    if let Some(ratio) = geometric_mean(against_peer(1).map(|(ratio, _)| ratio)) {
-        report.goal(
-            &format!("one thread against jsonschema, mean of {name}"),
-            ratio,
-            "×",
-            Goal::AtLeast(4.0),
+fn summarise(rows: &[Row], report: &mut Report) {
+    let mut means = Table::new([
+        "group",
+        "1 thread, MB/s",
+        "2 threads, MB/s",
+        "jsonschema, MB/s",
+        "1 thread, peak MB",
+        "jsonschema, peak MB",
+    ]);
+    let mut ratios = Table::new([
+        "1 thread against jsonschema",
+        "wall time, mean",
+        "worst",
+        "processor time, mean",
+        "worst",
+    ]);
+    for (name, group) in groups(rows) {
+        let mean = |figure: fn(&Row) -> Option<f64>| cell(geometric_mean(group.iter().filter_map(figure)), 0);
+        means.row([
+            name.clone(),
+            mean(|row| Some(row.rate(&row.file[0]))),
+            mean(|row| Some(row.rate(&row.file[1]))),
+            mean(|row| Some(row.rate(row.peer(Peer::Jsonschema)?))),
+            mean(|row| Some(row.file[0].peak_megabytes)),
+            mean(|row| Some(row.peer(Peer::Jsonschema)?.peak_megabytes)),
+        ]);
+        let against = |clock| {
+            group.iter().filter_map(move |row| {
+                Some((row.times_as_fast(Peer::Jsonschema, clock)?, &*row.workload.name))
+            })
+        };
+        let compared = against(WALL).count();
+        let name = if compared < group.len() { format!("{compared} of {name}") } else { name };
+        ratios.row(
+            [name].into_iter().chain([WALL, PROCESSOR].map(against).into_iter().flat_map(mean_and_least)),
         );
     }
-    if let Some((ratio, workload)) = worst(1) {
-        let figure = format!("one thread against jsonschema, worst of {name} ({workload})");
-        report.goal(&figure, ratio, "×", Goal::AtLeast(2.0));
-    }
-    if let Some((ratio, workload)) = worst(2).filter(|_| !group[0].workload.is_records()) {
-        let figure = format!("two threads against jsonschema, worst of {name} ({workload})");
-        report.goal(&figure, ratio, "×", Goal::AtLeast(3.0));
-    }
-    let scaling = mean(group, Row::scaling);
-    report.goal(&format!("two threads against one, mean of {name}"), scaling, "×", Goal::AtLeast(1.7));
-    let pipe_cost = mean(group, |row| row.pipe_cost(2));
-    report.goal(&format!("pipe cost with two threads, mean of {name}"), pipe_cost, "×", Goal::AtMost(1.3));
+    report.summarise(means);
+    report.summarise(ratios);
 }

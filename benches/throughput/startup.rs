@@ -4,7 +4,7 @@ use std::fs;
 
 use crate::Result;
 use crate::contenders::Contenders;
-use crate::report::{Goal, Report, Table};
+use crate::report::{Report, Table};
 use crate::stopwatch::race;
 use crate::workloads::{Source, Workload};
 
@@ -18,7 +18,7 @@ pub fn measure(
     report: &mut Report,
 ) -> Result<()> {
     eprintln!("start-up");
-    let record_sets = source.all(1)?.into_iter().filter(Workload::is_records);
+    let record_sets = source.easy(1)?.into_iter().filter(Workload::is_records);
     let records = record_sets.max_by_key(|records| records.name == "ui5-manifest").ok_or("no record set")?;
     let text = fs::read_to_string(&records.input)?;
     let record = text.lines().min_by_key(|line| line.len().abs_diff(1000)).ok_or("no record")?;
@@ -26,7 +26,7 @@ pub fn measure(
     let workload = Workload { input: scratch.path().join("small.json"), ..records };
     fs::write(&workload.input, record)?;
 
-    contenders.learn(&workload.name, &workload.schema)?;
+    contenders.prepare(&workload)?;
     let mut jobs = vec![contenders.on_file(&workload)];
     jobs.extend(contenders.peers.iter().map(|&peer| contenders.peer_on_file(peer, &workload)));
     let runs = race(&jobs, repetitions * EXTRA_REPETITIONS)?;
@@ -50,9 +50,14 @@ pub fn measure(
 
     let rivals =
         contenders.peers.iter().zip(&runs[1..]).filter(|(peer, run)| peer.validates() && run.status == 0);
-    if let Some((peer, run)) = rivals.min_by(|left, right| left.1.seconds.total_cmp(&right.1.seconds)) {
-        let figure = format!("start-up against the quickest other validator ({})", peer.title());
-        report.goal(&figure, run.seconds / ours.seconds, "×", Goal::AtLeast(1.0));
-    }
+    let quickest = rivals.min_by(|left, right| left.1.seconds.total_cmp(&right.1.seconds));
+    let beside = quickest.map_or(String::new(), |(peer, run)| {
+        format!(", and {:.1} ms with the quickest other validator ({})", run.seconds * 1e3, peer.title())
+    });
+    report.summarise(format!(
+        "One document of {} bytes takes {:.1} ms{beside}.",
+        record.len(),
+        ours.seconds * 1e3
+    ));
     Ok(())
 }

@@ -1,18 +1,22 @@
 //! Inputs that need no outside data: made-up orders, no two alike, laid out in each of the ways
-//! that a large input can hold its bulk.
+//! that a large input can hold its bulk, and rough and dirty records.
 
 use std::fs::{self, File};
 use std::io::{BufWriter, Write};
+use std::net::Ipv4Addr;
 use std::path::Path;
 
 use fastrand::Rng;
 use serde_json::{Value, json};
 
 use crate::Result;
+use crate::shapes::Shape;
 
 /// The large documents, and the record set.
 pub const LAYOUTS: [&str; 3] = ["top-array", "nested-array", "wide-object"];
 pub const RECORDS: &str = "orders";
+/// The workload with a fault in every record, here and among the real ones.
+pub const ALL_DIRTY: &str = "dirty-all";
 
 const STATES: [&str; 4] = ["placed", "paid", "shipped", "returned"];
 const WORDS: [&str; 10] =
@@ -51,6 +55,52 @@ pub fn write(name: &str, out: &Path, megabytes: u64) -> Result<()> {
         written += member.len();
     }
     writeln!(file, "{closing}")?;
+    Ok(file.flush()?)
+}
+
+/// Writes the rough and the dirty workloads as folders inside `out`.
+pub fn write_rough(out: &Path, megabytes: u64) -> Result<()> {
+    let bytes = megabytes * 1_000_000;
+    for shape in Shape::ALL {
+        shape.write(200, &out.join(format!("{}-200", shape.name())), bytes)?;
+    }
+    let format = |name: &str| json!({"type": "string", "format": name});
+    let schema =
+        json!({"properties": {"at": format("date-time"), "by": format("email"), "from": format("ipv4")}});
+    write_records(&out.join("formats"), &schema, bytes, |random| {
+        let at = format!("{}-03-{}T{}:30:00Z", random.u16(1970..2070), random.u8(10..32), random.u8(10..24));
+        let from = Ipv4Addr::from(random.u32(..));
+        format!(r#"{{"at":"{at}","by":"user{}@example.org","from":"{from}"}}"#, random.u32(..))
+    })?;
+    for (name, one_in) in [("dirty-1-in-100", 100), (ALL_DIRTY, 1)] {
+        write_records(&out.join(name), &order_schema(), bytes, |random| {
+            let mut order = order(random);
+            if random.u32(..one_in) == 0 {
+                order["gift"] = json!("yes");
+            }
+            order.to_string()
+        })?;
+    }
+    Ok(())
+}
+
+/// Writes a workload of about `bytes` into `folder`, with a `record` on each line.
+pub fn write_records(
+    folder: &Path,
+    schema: &Value,
+    bytes: u64,
+    record: impl Fn(&mut Rng) -> String,
+) -> Result<()> {
+    fs::create_dir_all(folder)?;
+    fs::write(folder.join("schema.json"), schema.to_string())?;
+    let mut file = BufWriter::new(File::create(folder.join("input.jsonl"))?);
+    let mut random = Rng::with_seed(1);
+    let mut written = 0;
+    while written < bytes {
+        let line = record(&mut random);
+        writeln!(file, "{line}")?;
+        written += line.len() as u64 + 1;
+    }
     Ok(file.flush()?)
 }
 

@@ -16,8 +16,8 @@ pub fn compare(
     source: &Source,
     report: &mut Report,
 ) -> Result<()> {
-    let samples = source.all(1)?;
-    let peers: Vec<Peer> = contenders.peers.iter().copied().filter(|peer| peer.validates()).collect();
+    let samples = source.select(&[], 1)?;
+    let mut checks = 0;
     let mut differences = Table::new(["workload", "peer", "what it does"]);
     for valid in workloads {
         eprintln!("verdicts: {}", valid.name);
@@ -25,7 +25,7 @@ pub fn compare(
         let sample = samples.iter().find(|sample| sample.name == valid.name).ok_or("a sample is missing")?;
         let invalid = spoil(valid, sample, scratch.path())?;
 
-        contenders.learn(&valid.name, &valid.schema)?;
+        contenders.prepare(valid)?;
         for (workload, input, expected) in [(valid, "valid", 0), (&invalid, "invalid", 1)] {
             for threads in [1, 2] {
                 for job in [contenders.on_file(workload), contenders.on_pipe(workload)] {
@@ -38,7 +38,8 @@ pub fn compare(
                 }
             }
         }
-        for &peer in &peers {
+        for peer in contenders.peers_for(valid).into_iter().filter(|peer| peer.validates()) {
+            checks += 1;
             if let Some(difference) = difference(contenders, peer, valid, &invalid)? {
                 differences.row([valid.name.clone(), peer.title().into(), difference]);
             }
@@ -47,12 +48,16 @@ pub fn compare(
     report.heading("Verdicts");
     report.paragraph(&format!(
         "On each of {} workloads, roca-json accepts the input and rejects a copy with one value changed near \
-         its end, from a file and a pipe, with one and two threads. Of {} such checks of a peer, {} differ.",
+         its end, from a file and a pipe, with one and two threads. Of {checks} such checks of a peer, {} differ.",
         workloads.len(),
-        workloads.len() * peers.len(),
         differences.len(),
     ));
     report.table(&differences);
+    report.summarise(format!(
+        "roca-json's verdicts are right on all {} inputs and their spoiled copies; {} of {checks} checks of a peer differ.",
+        workloads.len(),
+        differences.len(),
+    ));
     Ok(())
 }
 
@@ -72,10 +77,10 @@ fn difference(
     })
 }
 
-/// A copy of `valid` with one value changed. The change is found on `sample`, the same workload
-/// at a small size, where trying many is cheap: the two end in the same shape.
+/// A copy of `valid` with one value changed. Trying a change on a large document is dear, so there it is
+/// found on `sample`, the same workload at a small size: the two end in the same shape.
 fn spoil(valid: &Workload, sample: &Workload, folder: &Path) -> Result<Workload> {
-    let (from_end, replacement) = breaking_edit(sample)?;
+    let (from_end, replacement) = breaking_edit(if valid.is_records() { valid } else { sample })?;
     let mut text = fs::read(&valid.input)?;
     let span = scalars(&text).into_iter().nth_back(from_end).ok_or("an input is shorter than its sample")?;
     text.splice(span, replacement.bytes());
@@ -89,7 +94,7 @@ fn spoil(valid: &Workload, sample: &Workload, folder: &Path) -> Result<Workload>
 fn breaking_edit(sample: &Workload) -> Result<(usize, &'static str)> {
     let text = fs::read(&sample.input)?;
     let schema = serde_json::from_slice(&fs::read(&sample.schema)?)?;
-    let oracle = jsonschema::options().should_validate_formats(false).build(&schema)?;
+    let oracle = jsonschema::options().should_validate_formats(sample.asserts_formats()).build(&schema)?;
     for (from_end, span) in scalars(&text).into_iter().rev().enumerate() {
         let (mut before, mut after) = (&text[..span.start], &text[span.end..]);
         if sample.is_records() {

@@ -3,9 +3,9 @@
 
 use crate::Result;
 use crate::contenders::Contenders;
-use crate::report::{Goal, Report, Table};
+use crate::report::{Report, Table};
 use crate::stopwatch::race;
-use crate::workloads::{Source, Workload};
+use crate::workloads::{Group, Source, Workload};
 
 const FACTOR: u64 = 10;
 
@@ -19,13 +19,13 @@ pub fn measure(
 ) -> Result<()> {
     let mut table = Table::new(["workload", "size, MB", "time, s", "peak memory, MB", "time ratio"]);
     let (mut worst_ratio, mut worst_peak) = (0.0_f64, 0.0_f64);
-    for small in workloads.iter().filter(|workload| !workload.is_records()) {
-        eprintln!("growth: {}", small.name);
+    for small in workloads.iter().filter(|workload| workload.group == Group::Documents) {
+        eprintln!("input growth: {}", small.name);
         let scratch = source.scratch()?;
         let large = source.document(&small.name, FACTOR * megabytes, &scratch)?;
         large.warm()?;
         small.warm()?;
-        contenders.learn(&small.name, &small.schema)?;
+        contenders.prepare(small)?;
         let runs = race(&[contenders.on_pipe(small), contenders.on_pipe(&large)], repetitions)?;
         let base = runs[0].seconds;
         for (workload, run) in [small, &large].into_iter().zip(runs) {
@@ -43,11 +43,15 @@ pub fn measure(
         }
     }
     if table.len() > 0 {
-        report.heading("Growth");
-        report.paragraph("One document from a pipe, with the default number of threads.");
+        report.heading("Growth of the input");
+        report.paragraph(&format!(
+            "One document from a pipe, with the default number of threads. Median of {repetitions} runs."
+        ));
         report.table(&table);
-        report.goal("time for ten times the document, worst", worst_ratio, "×", Goal::AtMost(11.0));
-        report.goal("peak memory from a pipe at either size, worst", worst_peak, " MB", Goal::AtMost(32.0));
+        report.summarise(format!(
+            "From a pipe, ten times the document takes at most {worst_ratio:.1} times as long, in at most \
+             {worst_peak:.0} MB."
+        ));
     }
     Ok(())
 }
