@@ -1,19 +1,20 @@
 //! roca-json against the `jsonschema` crate, and against itself with the same bytes delivered in
 //! other ways. A failure is shrunk, and printed with the seed or schema that it came from.
 //!
-//! `cargo test` runs a few hundred seeds. The tests that read real schemas from `../shared` are
-//! run on request, and any test can be given more to do:
+//! `cargo test` runs a few hundred seeds. The tests that read real schemas from `../shared`, or the
+//! official suite, are run on request, and any test can be given more to do:
 //!
 //! ```sh
 //! cargo test --release --test differential -- --ignored --nocapture
 //! SCHEMAS=github cargo test --test differential real_schemas -- --ignored --nocapture
+//! TEST_SUITE=path/to/checkout cargo test --test differential official_suite -- --ignored --nocapture
 //! SEEDS=1000..50000 cargo test --release --test differential random_schemas -- --nocapture
 //! ```
 
 mod compare;
 mod generator;
 mod large_inputs;
-mod optional_suite;
+mod official_suite;
 mod random_schema;
 mod real_schemas;
 mod shrink;

@@ -1,5 +1,5 @@
-//! The optional tests of the JSON Schema Test Suite: big numbers, ECMA-262 patterns, asserted
-//! formats and the rest.
+//! The official JSON Schema Test Suite, from the checkout that the environment variable `TEST_SUITE` names,
+//! or else from `../shared/data/test-suite`.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -7,8 +7,6 @@ use std::path::{Path, PathBuf};
 use roca_json_learn::{Draft, Formats, Options, learn_text};
 use roca_json_validate::Validator;
 use serde_json::{Deserializer, Value};
-
-use crate::shared_data;
 
 const DRAFTS: [(&str, Draft); 5] = [
     ("draft4", Draft::Draft4),
@@ -19,18 +17,41 @@ const DRAFTS: [(&str, Draft); 5] = [
 ];
 
 #[test]
-#[ignore = "reads ../shared"]
+#[ignore = "reads a checkout of the suite"]
+fn required_tests_pass() {
+    run("required", &[("", Formats::Auto)]);
+}
+
+/// Big numbers, ECMA-262 patterns, asserted formats and the rest.
+#[test]
+#[ignore = "reads a checkout of the suite"]
 fn optional_tests_pass() {
-    let suite = shared_data().join("test-suite");
+    run("optional", &[("optional", Formats::Auto), ("optional/format", Formats::Assert)]);
+}
+
+fn checkout() -> PathBuf {
+    let named = std::env::var_os("TEST_SUITE").unwrap_or_else(|| "../shared/data/test-suite".into());
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join(named);
+    assert!(
+        folder.join("tests").is_dir() && folder.join("remotes").is_dir(),
+        "{} is no checkout of json-schema-org/JSON-Schema-Test-Suite: set TEST_SUITE to one",
+        folder.display()
+    );
+    folder
+}
+
+/// Runs the tests in these subfolders of each draft's folder.
+fn run(title: &str, subfolders: &[(&str, Formats)]) {
+    let suite = checkout();
     let mut outcomes = Vec::new();
     for (folder, draft) in DRAFTS {
-        for (subfolder, formats) in [("optional", Formats::Auto), ("optional/format", Formats::Assert)] {
+        for &(subfolder, formats) in subfolders {
             let mut options = Options::default();
             (options.draft, options.formats) = (Some(draft), formats);
             // A name for a folder, which is never contacted.
             options.resolve = vec![("http://localhost:1234/".into(), suite.join("remotes"))];
             for path in files(&suite.join("tests").join(folder).join(subfolder)) {
-                let name = format!("{folder}/{subfolder}/{}", path.file_name().unwrap().display());
+                let name = path.strip_prefix(&suite).unwrap().display().to_string();
                 for group in parts(&fs::read_to_string(&path).unwrap()) {
                     run_group(&name, group, &options, &mut outcomes);
                 }
@@ -39,7 +60,7 @@ fn optional_tests_pass() {
     }
 
     let differences: Vec<&String> = outcomes.iter().flatten().collect();
-    println!("{} of {} optional tests pass", outcomes.len() - differences.len(), outcomes.len());
+    println!("{} of {} {title} tests pass", outcomes.len() - differences.len(), outcomes.len());
     assert!(!outcomes.is_empty() && differences.is_empty(), "{differences:#?}");
 }
 
@@ -61,7 +82,7 @@ fn run_group(file: &str, group: &str, options: &Options, outcomes: &mut Vec<Opti
 
 fn files(folder: &Path) -> Vec<PathBuf> {
     let mut files: Vec<PathBuf> = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
-    files.retain(|path| path.is_file());
+    files.retain(|path| path.extension().is_some_and(|extension| extension == "json"));
     files.sort();
     files
 }
