@@ -74,6 +74,14 @@ fn positions_lead_back_to_the_yaml() {
 }
 
 #[test]
+fn a_value_starts_at_its_anchor_its_tag_or_its_header() {
+    let yaml = crate::document("- &a !!str 1\n- !!seq &b [2]\n- k: >\n    three\n- &c\n  d: 4", Syntax::Yaml)
+        .unwrap();
+    let places = ["\"1", "[2", "\"three", "{\"d"].map(|token| crate::place(&yaml, token));
+    assert_eq!(places, [(1, 3), (2, 3), (3, 6), (5, 3)]);
+}
+
+#[test]
 fn faults_are_named_and_placed() {
     for (yaml, expected) in [
         (" \n", "line 1, column 1: the input is empty"),

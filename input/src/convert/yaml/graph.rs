@@ -7,7 +7,7 @@
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
-use granit_parser::{Event, ScalarStyle, Tag};
+use granit_parser::Tag;
 
 use super::scalar::{self, Type};
 use crate::Options;
@@ -26,13 +26,23 @@ struct Node {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Shape {
+pub(super) enum Shape {
     Scalar,
     /// The key `<<`.
     MergeKey,
     Sequence,
     /// Its children are keys and values in turn.
     Mapping,
+}
+
+/// How a scalar is written.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Style {
+    Plain,
+    /// In quotes or as a block, which makes it a string.
+    Quoted,
+    /// Not at all, as the value of `key:`.
+    Omitted,
 }
 
 /// A collection whose end has not been read.
@@ -75,41 +85,23 @@ impl Graph {
         }
     }
 
-    /// Takes the parser's next event, which starts at byte `at`.
-    pub(super) fn add(&mut self, event: &Event, at: usize) -> Result<(), Fault> {
-        match event {
-            Event::Scalar { value, style, anchor_id, tag, .. } => {
-                self.scalar(value, style, *anchor_id, tag.as_deref(), at)
-            }
-            Event::Alias { anchor_id, .. } => self.alias(*anchor_id, at),
-            Event::SequenceStart { anchor_id, tag, .. } => {
-                self.open(Shape::Sequence, *anchor_id, tag.as_deref(), at)
-            }
-            Event::MappingStart { anchor_id, tag, .. } => {
-                self.open(Shape::Mapping, *anchor_id, tag.as_deref(), at)
-            }
-            Event::SequenceEnd { .. } | Event::MappingEnd { .. } => self.close(),
-            _ => Ok(()),
-        }
-    }
-
-    fn scalar(
+    /// Takes a key or a value that starts at byte `at`.
+    pub(super) fn scalar(
         &mut self,
         text: &str,
-        style: &ScalarStyle,
+        style: Style,
         anchor: usize,
         tag: Option<&Tag>,
         mut at: usize,
     ) -> Result<(), Fault> {
-        let text = if style.is_omitted() { "" } else { text };
-        let untagged = if style.is_plain() { Type::Implied } else { Type::String };
+        let untagged = if style != Style::Quoted { Type::Implied } else { Type::String };
         let wanted = match tag.map(|tag| Type::of(tag).ok_or(tag)) {
             None => untagged,
             Some(Ok(tagged)) => tagged,
             Some(Err(unknown)) => self.ignore(unknown, at).map(|()| untagged)?,
         };
         let expects_key = self.expects_key();
-        if style.is_omitted() && tag.is_none() {
+        if style == Style::Omitted && tag.is_none() {
             match self.open.last() {
                 None => return Ok(()),
                 // A value that is left out has no place of its own.
@@ -152,7 +144,7 @@ impl Graph {
         if self.ignore_tags { Ok(()) } else { Err(Fault::UnknownTag(at, tag.original())) }
     }
 
-    fn alias(&mut self, anchor: usize, at: usize) -> Result<(), Fault> {
+    pub(super) fn alias(&mut self, anchor: usize, at: usize) -> Result<(), Fault> {
         let Some(&node) = self.anchors.get(&anchor) else {
             let message = "this alias names no finished value of its document; JSON cannot hold a cycle";
             return Err(Fault::Malformed(at, message.to_owned()));
@@ -161,7 +153,13 @@ impl Graph {
         self.attach(Node { at, ..node })
     }
 
-    fn open(&mut self, shape: Shape, anchor: usize, tag: Option<&Tag>, at: usize) -> Result<(), Fault> {
+    pub(super) fn open(
+        &mut self,
+        shape: Shape,
+        anchor: usize,
+        tag: Option<&Tag>,
+        at: usize,
+    ) -> Result<(), Fault> {
         let own = if shape == Shape::Mapping { "map" } else { "seq" };
         // A tag may say what the collection already is.
         if let Some(tag) =
@@ -173,7 +171,7 @@ impl Graph {
         Ok(())
     }
 
-    fn close(&mut self) -> Result<(), Fault> {
+    pub(super) fn close(&mut self) -> Result<(), Fault> {
         let Open { shape, anchor, at, first } =
             self.open.pop().expect("the parser ends only what it started");
         let start = self.children.len();
