@@ -69,6 +69,6 @@ pub use roca_json_learn::{
 };
 pub use roca_json_model::{Delegation, Draft, Formats, Model, ModelError, Remedy, Setting, Usage};
 pub use roca_json_validate::{
-    Error, Excerpt, Kind, Limit, Limits, Options, Records, Report, Stream, Summary, Validator, Violation,
-    reading,
+    Error, Example, Excerpt, Kind, Limit, Limits, Options, Problem, Problems, Records, Report, Stream,
+    Summary, Validator, Violation, reading,
 };

@@ -13,6 +13,7 @@ from __future__ import annotations
 
 import json
 import os
+import warnings
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Literal, NotRequired, Protocol, TypedDict
 
@@ -33,7 +34,10 @@ class _BinaryFile(Protocol):
 
 
 class Violation(TypedDict):
-    """One way in which a document is invalid, or is not JSON: a line of the command's `--output json`."""
+    """One way in which a document is invalid, or is not JSON: a line of the command's `--output json`.
+
+    In a summary it stands for `count` violations, and has `keyword` and `examples` too.
+    """
 
     file: str
     line: int
@@ -42,7 +46,11 @@ class Violation(TypedDict):
     instanceLocation: str
     keywordLocation: str
     schemaUri: NotRequired[str]
+    id: NotRequired[str | int | float | bool | None]
     error: str
+    count: NotRequired[int]
+    keyword: NotRequired[str]
+    examples: NotRequired[list[Violation]]
 
 
 def learn(
@@ -118,6 +126,7 @@ class Model:
         max_unique_items: int | None = None,
         max_backtracks: int | None = None,
         max_alias_size: int | None = None,
+        max_window_size: int | None = None,
     ) -> Model:
         """The same model under other limits, which are the command's flags, with sizes in bytes.
 
@@ -129,6 +138,7 @@ class Model:
             "max_unique_items": max_unique_items,
             "max_backtracks": max_backtracks,
             "max_alias_size": max_alias_size,
+            "max_window_size": max_window_size,
         }
         changed = {name: limit for name in given if (limit := _positive(name, given[name]))}
         return self._wrap(self._engine, **self._limits | changed)
@@ -145,26 +155,46 @@ class Model:
         source: _Path | _BinaryFile | bytes | bytearray,
         lines: bool = False,
         *,
+        stream: bool = False,
         yaml: bool = False,
+        syntax: str | None = None,
+        each: str | None = None,
+        skip_lines: int = 0,
         allow_comments: bool = False,
-        max_errors: int = 20,
+        ignore_tags: bool = False,
+        summary: bool = False,
+        id: str | None = None,
+        max_errors: int | None = None,
         fail_fast: bool = False,
         threads: int | None = None,
     ) -> list[Violation]:
         """The violations in a file, given by its path, open in binary mode, or as its bytes.
 
         It is streamed and decoded as `roca-json validate` does it, and the keywords are that command's
-        flags: `lines` reads a document a line, which a name in `.jsonl` implies, and `max_errors` counts
-        for each document. The list is empty if every document is valid. Where there is no verdict,
-        raises `InputError`, `OSError` or whatever the file's `read` raised.
+        flags: `lines` reads a document a line, which a name in `.jsonl` implies, and `each` takes the items
+        at a JSON Pointer as the documents. `max_errors` counts for each document: 20 by default, and 0 is
+        all. With `summary`, all are counted, and the list has each distinct problem once, commonest first.
+
+        The list is empty if every document is valid. Where there is no verdict, raises `InputError`,
+        `OSError` or whatever the file's `read` raised.
         """
-        if lines and yaml:
-            raise ValueError("lines and yaml exclude each other")
+        if sum(map(bool, (lines, stream, yaml, syntax))) > 1:
+            raise ValueError("lines, stream, yaml and syntax exclude each other")
+        if summary and fail_fast:
+            raise ValueError("summary and fail_fast exclude each other")
+        if max_errors is None:
+            max_errors = 0 if summary else 20
         keywords = {
             "lines": bool(lines),
-            "yaml": bool(yaml),
+            "stream": bool(stream),
+            "syntax": "yaml" if yaml else syntax,
+            "each": each,
+            "skip_lines": _at_least(0, "skip_lines", skip_lines),
             "allow_comments": bool(allow_comments),
-            "max_errors": _positive("max_errors", max_errors),
+            "ignore_tags": bool(ignore_tags),
+            "summary": bool(summary),
+            "id": id,
+            "max_errors": _at_least(0, "max_errors", max_errors),
             "fail_fast": bool(fail_fast),
             "threads": _positive("threads", threads) or 0,
         }
@@ -178,7 +208,10 @@ class Model:
             _must_exist(name)
         else:
             raise TypeError(f"expected a path, a binary file or bytes, not {type(source).__name__}")
-        return _violations(self._engine.validate(source, name, keywords))
+        report, passed_over = self._engine.validate(source, name, keywords)
+        if passed_over:
+            warnings.warn(f"passed over {', '.join(passed_over)}", stacklevel=2)
+        return _violations(report)
 
     def validate_arrow(self, column: Any) -> pyarrow.Table:
         """Validates each row of an Arrow column of strings or binary, in place and on this thread.
@@ -230,6 +263,10 @@ def _must_exist(path: str) -> None:
 
 
 def _positive(name: str, number: int | None) -> int | None:
-    if number is not None and number < 1:
-        raise ValueError(f"{name} must be at least 1, not {number}")
+    return None if number is None else _at_least(1, name, number)
+
+
+def _at_least(least: int, name: str, number: int) -> int:
+    if number < least:
+        raise ValueError(f"{name} must be at least {least}, not {number}")
     return number

@@ -13,7 +13,7 @@ use roca_json_cli::report::Diagnostic;
 
 use crate::errors::InputError;
 use crate::interrupt::in_steps;
-use crate::wording::{with_advice, write_violation};
+use crate::wording::{WORDING, with_advice};
 
 /// One array, as `roca_json._arrow` describes it.
 #[derive(FromPyObject)]
@@ -81,7 +81,7 @@ impl Verdicts {
         match validator.validate_slice(document, options).map(|report| report.violations.into_iter().next()) {
             Ok(None) => Verdict::Valid,
             Ok(Some(violation)) => {
-                write_violation(&mut self.report, "", &violation);
+                WORDING.violation("", &violation, |diagnostic| diagnostic.write_json(&mut self.report));
                 Verdict::Invalid
             }
             Err(error) => {

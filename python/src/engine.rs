@@ -7,14 +7,14 @@ use std::path::PathBuf;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyBytes, PyMemoryView, PyString};
-use roca_json::reading::{ReadOptions, Syntax};
+use roca_json::reading::ReadOptions;
 use roca_json::{Model, Options, Validator};
 
 use crate::column::{Column, Verdicts};
 use crate::errors::{self, ModelError};
+use crate::files::Keywords;
 use crate::interrupt::{in_steps, supervise};
 use crate::source::Source;
-use crate::wording::write_violation;
 
 /// A shorter document is done in a few microseconds, and winning the GIL back can take 5 ms.
 const WORTH_RELEASING: usize = 4 << 10;
@@ -26,18 +26,6 @@ pub(crate) struct Engine {
     validator: Validator,
     /// Set for a verdict on one document: one thread and one violation. `validate` overrides both.
     reading: ReadOptions,
-}
-
-/// The keywords of `Model.validate`.
-#[derive(FromPyObject)]
-#[pyo3(from_item_all)]
-struct Keywords {
-    lines: bool,
-    yaml: bool,
-    allow_comments: bool,
-    max_errors: usize,
-    fail_fast: bool,
-    threads: usize,
 }
 
 impl Engine {
@@ -106,6 +94,7 @@ impl Engine {
         limits.fingerprints = or("max_unique_items", limits.fingerprints);
         limits.backtracks = or("max_backtracks", limits.backtracks);
         reading.max_alias_size = or("max_alias_size", reading.max_alias_size as usize) as u64;
+        reading.max_window_size = or("max_window_size", reading.max_window_size as usize) as u64;
         Self { validator: self.validator.clone(), reading }
     }
 
@@ -125,25 +114,16 @@ impl Engine {
         }
     }
 
-    /// The lines of `--output json`.
-    fn validate(&self, source: Bound<'_, PyAny>, name: PathBuf, keywords: Keywords) -> PyResult<Vec<u8>> {
-        let Keywords { lines, yaml, allow_comments, max_errors, fail_fast, threads } = keywords;
-        let mut reading = self.reading.clone();
-        reading.syntax = yaml.then_some(Syntax::Yaml);
-        reading.allow_comments = allow_comments;
-        reading.validation.lines = lines;
-        reading.validation.threads = threads;
-        reading.validation.max_errors = if fail_fast { 1 } else { max_errors };
+    /// The lines of `--output json`, and the members of an archive that were passed over.
+    fn validate(
+        &self,
+        source: Bound<'_, PyAny>,
+        name: PathBuf,
+        keywords: Keywords,
+    ) -> PyResult<(Vec<u8>, Vec<String>)> {
+        let request = keywords.into_request(self.reading.clone())?;
         let (py, source, validator) = (source.py(), Source::of(source)?, self.validator.clone());
-        supervise(py, move |caller| {
-            let (file, mut report) = (name.to_string_lossy(), Vec::new());
-            let sink = |violation| {
-                write_violation(&mut report, &file, &violation);
-                if fail_fast { Break(()) } else { Continue(()) }
-            };
-            let outcome = validator.validate_text(source.open(caller), Syntax::of(&name), &reading, sink);
-            outcome.map(|_| report).map_err(|error| errors::from_reading(error, Some(&name)))
-        })?
+        supervise(py, move |caller| request.run(&validator, source.open(&name, caller), caller))?
     }
 
     /// A byte for each row, and a line of `--output json` for each row that is not valid.

@@ -1,12 +1,13 @@
 //! `roca_json._native`: the engine as Python calls it.
 //!
 //! Signatures, defaults and documentation are in the Python half, which is the only caller. This half
-//! moves bytes to the engine without the GIL (`interrupt`), from files (`source`) and from Arrow
+//! moves bytes to the engine without the GIL (`interrupt`), from files (`source`, `files`) and from Arrow
 //! (`column`). Violations go back as the lines that the command prints for `--output json`.
 
 mod column;
 mod engine;
 mod errors;
+mod files;
 mod interrupt;
 mod learning;
 mod source;

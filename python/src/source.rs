@@ -1,15 +1,14 @@
-//! What Python can hand over to be validated, opened as text.
+//! What Python can hand over to be validated.
 
-use std::fs::File;
 use std::io::{self, Cursor, Read};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::{PyByteArray, PyBytes, PyString};
-use roca_json::reading::{DecodeError, Text};
+use roca_json::reading::{self, Text};
 
 use crate::interrupt::Caller;
 
@@ -34,16 +33,23 @@ impl Source {
         })
     }
 
-    /// Its text, which stops with an error when `caller` leaves.
-    pub(crate) fn open(self, caller: &Caller) -> Result<Text<'_>, DecodeError> {
-        let text = match self {
-            Self::Path(path) => Text::from_file(File::open(path)?)?,
-            Self::Bytes(bytes) => Text::from_reader(Cursor::new(bytes))?,
-            Self::File(file) => Text::from_reader(PythonFile { file, caller, unread: None })?,
-        };
-        // Outside the decompression, since a few bytes of a file can be minutes of text.
-        Ok(Text::Stream(Box::new(Interruptible { text, caller })))
+    /// Its bytes, which go by `name`.
+    pub(crate) fn open<'a>(self, name: &Path, caller: &'a Caller) -> reading::Source<'a> {
+        let name = name.to_string_lossy();
+        match self {
+            Self::Path(path) => reading::Source::open(path),
+            Self::Bytes(bytes) => reading::Source::from_reader(&name, Cursor::new(bytes)),
+            Self::File(file) => {
+                reading::Source::from_reader(&name, PythonFile { file, caller, unread: None })
+            }
+        }
     }
+}
+
+/// The same text, which stops with an error when `caller` leaves. This goes outside the decompression,
+/// since a few bytes of a file can be minutes of text.
+pub(crate) fn interruptible<'a>(text: Text<'a>, caller: &'a Caller) -> Text<'a> {
+    Text::Stream(Box::new(Interruptible { text, caller }))
 }
 
 struct Interruptible<'a> {

@@ -2,9 +2,12 @@
 
 use std::fmt::Display;
 
-use roca_json::{Remedy, Usage, Violation};
+use roca_json::{Remedy, Usage};
 use roca_json_cli::plain;
-use roca_json_validate::cli::with_diagnostic;
+use roca_json_validate::cli::Wording;
+
+/// The key of an id is named only in notes, which JSON does not have.
+pub(crate) const WORDING: Wording = Wording { with_advice, id_key: None };
 
 /// `message`, and then what to do about it.
 pub(crate) fn with_advice(message: &dyn Display, remedy: Option<Remedy>) -> String {
@@ -25,11 +28,4 @@ pub(crate) fn with_advice(message: &dyn Display, remedy: Option<Remedy>) -> Stri
 /// The other limits are keywords of `learn` and `Model.load`.
 fn is_kept_by_model(limit: Remedy) -> bool {
     !matches!(limit, Remedy::RaiseSchemaSize | Remedy::RaiseModelSize | Remedy::RaiseNetworkTimeout)
-}
-
-/// Appends the line that the command's `--output json` has for `violation`.
-pub(crate) fn write_violation(report: &mut Vec<u8>, file: &str, violation: &Violation) {
-    let advised = violation.remedy.map(|remedy| with_advice(&violation.message, Some(remedy)));
-    let message = advised.as_ref().unwrap_or(&violation.message);
-    with_diagnostic(violation, file, message, |diagnostic| diagnostic.write_json(report));
 }

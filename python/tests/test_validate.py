@@ -1,8 +1,11 @@
 """Violations in files, which have to be the command's, field for field."""
 
+import bz2
 import gzip
 import io
+import lzma
 import threading
+import zipfile
 
 import pytest
 
@@ -10,7 +13,24 @@ from conftest import EVENT, ROOT, reported
 from roca_json import InputError, LimitError, learn
 
 LINES = (ROOT / "corpus/event/invalid.jsonl").read_bytes()
+
+
+def zipped(**members):
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as writer:
+        for name, content in members.items():
+            with writer.open(name.replace("_", "."), "w", force_zip64=True) as member:
+                member.write(content)
+    return archive.getvalue()
+
+
 FILES = {
+    "packed.jsonl.xz": lzma.compress(LINES),
+    "packed.jsonl.bz2": bz2.compress(LINES),
+    "archive.zip": zipped(a_jsonl=LINES, b_yaml=b"kind: 1"),
+    "table.toml": b'kind = "view"\ntime = 2024-01-02\npath = "/"\n',
+    "loose.json5": b"{kind: 'view', time: -0x1, path: '/'}",
+    "collection.json": b'{"events": [{"time": 1}, {"time": 2}]}',
     "plain.jsonl": LINES,
     "marked.ndjson": b"\xef\xbb\xbf" + LINES,
     "wide.jsonl": LINES.decode().encode("utf-16"),
@@ -40,6 +60,11 @@ def test_files_are_read_as_the_command_reads_them(model, tmp_path, name):
     [
         ("plain.jsonl", {"lines": True}, ["--lines"]),
         ("plain.jsonl", {"lines": True, "fail_fast": True}, ["--lines", "--fail-fast"]),
+        ("archive.zip", {"fail_fast": True}, ["--fail-fast"]),
+        ("plain.jsonl", {"stream": True, "skip_lines": 2}, ["--stream", "--skip-lines", "2"]),
+        ("table.toml", {"syntax": "toml"}, ["--syntax", "toml"]),
+        ("collection.json", {"each": "/events", "id": "time"}, ["--each", "/events", "--id", "time"]),
+        ("collection.json", {"each": "/events", "summary": True}, ["--each", "/events", "--summary"]),
         ("documents.yaml", {"yaml": True}, ["--yaml"]),
         ("commented.jsonc", {"allow_comments": True}, ["--allow-comments"]),
     ],
@@ -55,6 +80,24 @@ def test_keywords_are_the_commands_flags(model, tmp_path, name, keywords, flags)
 def test_max_errors_counts_for_each_document():
     model = learn({"items": False})
     assert len(model.validate(b"[1,2,3]\n[1,2,3]", True, max_errors=2)) == 4
+    long = b"[%s1]" % (b"1," * 29)
+    assert [len(model.validate(long, max_errors=most)) for most in (None, 0)] == [20, 30]
+    assert [(each["count"], each["instanceLocation"]) for each in model.validate(long, summary=True)] == [
+        (30, "/*")
+    ]
+
+
+def test_advice_names_keywords_and_never_flags():
+    model = learn({})
+    assert model.validate(b"1\n2")[0]["error"].endswith("use lines=True; for values in a row, use stream=True")
+    with pytest.raises(InputError, match="use ignore_tags=True"):
+        model.validate(b"!Ref a", yaml=True)
+    assert model.validate(b"!Ref a", yaml=True, ignore_tags=True) == []
+
+
+def test_members_that_are_passed_over_get_a_warning():
+    with pytest.warns(UserWarning, match="passed over <bytes>/notes.txt"):
+        assert learn({}).validate(zipped(a_json=b"1", notes_txt=b"words")) == []
     assert model.validate(b"[]") == []
 
 

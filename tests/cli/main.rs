@@ -5,6 +5,7 @@ mod delegation;
 mod files;
 mod inspect;
 mod keywords;
+mod large_files;
 mod learn;
 mod limits;
 mod mistakes;

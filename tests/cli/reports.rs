@@ -194,11 +194,15 @@ fn flags_decide_how_much_is_reported() {
         ("", 4 * 20),
         ("--max-errors 3", 4 * 3),
         ("--max-errors 99", 4 * 30),
+        ("--max-errors 0", 4 * 30),
         ("--fail-fast", 1),
         ("--quiet", 0),
     ] {
         let run = sandbox.run(&format!("check schema.json a.jsonl b.jsonl --output json {flags}")).exits(1);
-        assert_eq!((run.violations().len(), run.stderr.as_str()), (expected, ""), "{flags}");
+        assert_eq!(run.violations().len(), expected, "{flags}");
+        let names_the_flags = run.stderr.contains("--max-errors 0") && run.stderr.contains("--summary");
+        let is_cut_short = (2..4 * 30).contains(&expected);
+        assert_eq!((names_the_flags, run.stderr.is_empty()), (is_cut_short, !is_cut_short), "{flags}");
     }
 }
 

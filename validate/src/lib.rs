@@ -30,6 +30,7 @@ mod explain;
 mod options;
 mod parallel;
 mod pool;
+mod problems;
 #[cfg(feature = "reading")]
 pub mod reading;
 mod report;
@@ -42,6 +43,7 @@ pub use error::{Error, Limit};
 pub use options::{Limits, Options};
 #[doc(hidden)]
 pub use parallel::affordable_threads;
+pub use problems::{Example, Problem, Problems};
 pub use report::{Excerpt, Kind, Records, Report, Summary, Violation};
 pub use roca_json_model::{Model, ModelError, Remedy};
 pub use validator::{Stream, Validator};

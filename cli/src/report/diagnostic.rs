@@ -1,6 +1,9 @@
 //! One thing that a report says, whichever command found it.
 
+use std::borrow::Cow;
 use std::fmt::{self, Display};
+
+use crate::Counted;
 
 /// A violation, a schema's mistake, a breaking change: anything that is said about a place in a file.
 ///
@@ -26,6 +29,8 @@ pub struct Diagnostic<'a> {
     pub describe_rule: fn(&str) -> RuleText,
     /// What is wrong, in a sentence.
     pub message: &'a str,
+    /// How often it occurs, if it stands for all its occurrences.
+    pub count: Option<u64>,
     /// More for people to read: a line each in text, and in brackets after the message elsewhere.
     pub notes: &'a [&'a dyn Display],
     /// More for programs to read: members of the JSON object, and properties in SARIF.
@@ -89,6 +94,7 @@ impl<'a> Diagnostic<'a> {
                 help: "The message says what is wrong at this place.".to_owned(),
             },
             message,
+            count: None,
             notes: &[],
             fields: &[],
         }
@@ -99,13 +105,20 @@ impl<'a> Diagnostic<'a> {
         fmt::from_fn(|out| self.start.map_or(Ok(()), |at| write!(out, ":{}:{}", at.line, at.column)))
     }
 
-    /// The message and the notes as one line.
+    /// The message, after its count if it has one.
+    pub(super) fn headline(&self) -> Cow<'a, str> {
+        self.count.map_or(self.message.into(), |count| {
+            format!("{}: {}", Counted(count, "time"), self.message).into()
+        })
+    }
+
+    /// The headline and the notes as one line.
     pub(super) fn sentence(&self) -> String {
         let notes: Vec<_> = self.notes.iter().map(ToString::to_string).collect();
         if notes.is_empty() {
-            self.message.to_owned()
+            self.headline().into_owned()
         } else {
-            format!("{} ({})", self.message, notes.join("; "))
+            format!("{} ({})", self.headline(), notes.join("; "))
         }
     }
 

@@ -29,6 +29,7 @@ impl Diagnostic<'_> {
         if self.level != Level::Error {
             object.field(out, "level", Field::Text(self.level.name()));
         }
+        object.field(out, "count", self.count.map_or(Field::Absent, Field::Number));
         for &(key, field) in self.fields {
             object.field(out, key, field);
         }

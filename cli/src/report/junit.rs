@@ -49,6 +49,10 @@ impl Writer for Junit {
         writeln!(case.listing, "{}", Xml(&format!("{file}{place}: {level}{}", diagnostic.sentence())))
     }
 
+    fn set_violations(&mut self, file: &str, count: u64) {
+        self.open.entry(file.to_owned()).or_default().violations = count;
+    }
+
     fn end_of_file(&mut self, _out: &mut Vec<u8>, file: &str, failure: Option<&str>) -> io::Result<()> {
         let (cases, mut case) = (&mut self.cases, self.open.remove(file).unwrap_or_default());
         self.tests += 1;

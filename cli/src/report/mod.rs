@@ -59,6 +59,8 @@ pub enum Color {
 trait Writer: Send {
     fn diagnostic(&mut self, out: &mut Vec<u8>, diagnostic: &Diagnostic) -> io::Result<()>;
 
+    fn set_violations(&mut self, _file: &str, _count: u64) {}
+
     fn end_of_file(&mut self, _out: &mut Vec<u8>, _file: &str, _failure: Option<&str>) -> io::Result<()> {
         Ok(())
     }
@@ -111,6 +113,11 @@ impl Printer {
     /// Prints one diagnostic. Those of several files may come in any order.
     pub fn print(&mut self, diagnostic: &Diagnostic) {
         self.write(|writer, out| writer.diagnostic(out, diagnostic));
+    }
+
+    /// Says how many violations `file` has, where its diagnostics were summed up and do not show that.
+    pub fn set_violations(&mut self, file: &str, count: u64) {
+        self.writer.set_violations(file, count);
     }
 
     /// Notes that `file` has been checked, or the `failure` for which it could not be. The forms for CI

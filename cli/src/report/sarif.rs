@@ -63,6 +63,7 @@ impl Writer for Sarif {
         result.field(out, "level", Field::Text(diagnostic.level.name()));
         result.value(out, "message", &message(&diagnostic.sentence()));
         result.value(out, "locations", &Value::Array(vec![location]));
+        result.field(out, "occurrenceCount", diagnostic.count.map_or(Field::Absent, Field::Number));
         if !fields.is_empty() {
             let mut properties = Open::object(result.key(out, "properties"));
             fields.iter().for_each(|&(key, field)| properties.field(out, key, field));

@@ -36,7 +36,7 @@ impl Writer for Text {
             Level::Error => ("", self.style().red().bold()),
             Level::Warning => ("warning: ", self.style().yellow().bold()),
         };
-        writeln!(out, "{} {level}{}", self.style().bold().apply_to(place), Terminal(diagnostic.message))?;
+        writeln!(out, "{} {level}{}", self.style().bold().apply_to(place), Terminal(&diagnostic.headline()))?;
 
         let margin = self.style().blue();
         let line = diagnostic.start.map(|start| start.line.to_string()).unwrap_or_default();

@@ -10,6 +10,7 @@ use roca_json_cli::{parse_size, plain};
 use roca_json_model::{Model, ModelError};
 
 use super::Inputs;
+use super::split::is_stdout;
 use crate::reading::{ReadOptions, Syntax};
 use crate::{Limits, Options};
 
@@ -28,12 +29,20 @@ pub struct Flags {
     #[arg(long, conflicts_with = "yaml")]
     lines: bool,
 
+    /// Read JSON values in a row, as jq prints them or with the separators of RFC 7464
+    #[arg(long, conflicts_with_all = ["lines", "yaml"])]
+    stream: bool,
+
+    /// Take the items of the array at this JSON Pointer, or an object's values, as the documents; '' is the root
+    #[arg(long, value_name = "POINTER", value_parser = parse_pointer)]
+    each: Option<String>,
+
     /// Read YAML; implied by .yaml and .yml
     #[arg(long)]
     yaml: bool,
 
     /// Read every file as if it had this extension
-    #[arg(long, value_name = "EXTENSION", conflicts_with_all = ["lines", "yaml"], value_parser = syntax_parser())]
+    #[arg(long, value_name = "EXTENSION", conflicts_with_all = ["lines", "stream", "yaml"], value_parser = syntax_parser())]
     syntax: Option<Syntax>,
 
     /// Read a YAML value with a tag such as !Ref as if it had none
@@ -56,9 +65,17 @@ pub struct Flags {
     #[arg(long, value_enum, default_value_t, value_name = "FORM", help_heading = "Report")]
     pub output: Form,
 
-    /// Report at most this many violations of each document
-    #[arg(long, value_name = "N", default_value = "20", help_heading = "Report")]
-    max_errors: NonZeroUsize,
+    /// Report at most this many violations of each document; 0 is all [default: 20, or all with --summary]
+    #[arg(long, value_name = "N", help_heading = "Report")]
+    max_errors: Option<usize>,
+
+    /// Report each distinct problem once, commonest first, with its count and three examples
+    #[arg(long, conflicts_with = "fail_fast", help_heading = "Report")]
+    pub(super) summary: bool,
+
+    /// Add to each violation the value of this key in the nearest object around it
+    #[arg(long, value_name = "KEY", help_heading = "Report")]
+    pub(super) id: Option<String>,
 
     /// Stop at the first violation
     #[arg(long, help_heading = "Report")]
@@ -71,6 +88,14 @@ pub struct Flags {
     /// When to colour the text report; auto respects NO_COLOR
     #[arg(long, value_enum, default_value_t, value_name = "WHEN", help_heading = "Report")]
     pub color: Color,
+
+    /// Write the valid records here, one a line; - is standard output, and .gz and .zst compress
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, conflicts_with = "fail_fast", help_heading = "Records")]
+    pub(super) valid_to: Option<PathBuf>,
+
+    /// Write the invalid and malformed records here, in the same way
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, conflicts_with = "fail_fast", help_heading = "Records")]
+    pub(super) invalid_to: Option<PathBuf>,
 
     /// Levels of nesting in a document
     #[arg(long, value_name = "N", default_value_t = Limits::default().depth, help_heading = "Limits")]
@@ -102,12 +127,18 @@ fn syntax_parser() -> impl TypedValueParser<Value = Syntax> {
         .try_map(|name| Syntax::from_extension(&name).ok_or("unknown name"))
 }
 
+fn parse_pointer(text: &str) -> Result<String, &'static str> {
+    let is_pointer = (text.is_empty() || text.starts_with('/'))
+        && text.split('~').skip(1).all(|rest| rest.starts_with(['0', '1']));
+    is_pointer.then(|| text.to_owned()).ok_or("expected a JSON Pointer such as /features, or '' for the root")
+}
+
 /// The model that a command reads.
 #[derive(Args)]
 pub struct ModelFile {
     /// The model file that `learn` wrote
     #[arg(value_hint = ValueHint::FilePath)]
-    model: PathBuf,
+    pub(super) model: PathBuf,
 
     /// Size of the model file
     #[arg(long, value_name = "SIZE", default_value = "256MiB", value_parser = parse_size, help_heading = "Limits")]
@@ -136,14 +167,30 @@ impl Flags {
         self.files.is_empty() || self.files.iter().any(|file| file.as_os_str() == "-")
     }
 
-    /// The printer of the report, unless the run is quiet.
+    /// The printer of the report, unless the run is quiet. It gives way if records go to standard output.
     pub fn printer(&self) -> Option<Printer> {
-        (!self.quiet).then(|| Printer::new(self.output, self.color))
+        let is_filter = self.valid_to.iter().chain(&self.invalid_to).any(|path| is_stdout(path));
+        let printer = if is_filter { Printer::on_stderr } else { Printer::new };
+        (!self.quiet).then(|| printer(self.output, self.color))
+    }
+
+    pub(super) fn is_splitting(&self) -> bool {
+        self.valid_to.is_some() || self.invalid_to.is_some()
+    }
+
+    /// The most violations that are reported of one document.
+    pub(super) fn max_errors(&self) -> usize {
+        match self.max_errors {
+            _ if self.fail_fast || self.quiet => 1,
+            None if !self.summary => Options::default().max_errors,
+            None | Some(0) => usize::MAX,
+            Some(most) => most,
+        }
     }
 
     pub(super) fn read_options(&self) -> ReadOptions {
         ReadOptions {
-            validation: Options { lines: self.lines, ..self.options() },
+            validation: self.options(),
             syntax: self.yaml.then_some(Syntax::Yaml).or(self.syntax),
             ignore_tags: self.ignore_tags,
             skip_lines: self.skip_lines,
@@ -153,14 +200,23 @@ impl Flags {
         }
     }
 
-    pub(super) fn options(&self) -> Options {
+    fn options(&self) -> Options {
         let limits = Limits {
             depth: self.max_depth,
             value_bytes: usize::try_from(self.max_value_size).unwrap_or(usize::MAX),
             fingerprints: self.max_unique_items,
             backtracks: self.max_backtracks,
         };
-        let max_errors = if self.fail_fast || self.quiet { 1 } else { self.max_errors.get() };
-        Options { threads: self.threads.map_or(0, usize::from), max_errors, limits, ..Options::default() }
+        Options {
+            lines: self.lines,
+            stream: self.stream,
+            each: self.each.clone(),
+            id: self.id.clone(),
+            // It takes a violation to stop at.
+            explain: !self.quiet || self.fail_fast,
+            threads: self.threads.map_or(0, usize::from),
+            max_errors: self.max_errors(),
+            limits,
+        }
     }
 }

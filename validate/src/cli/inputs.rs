@@ -12,6 +12,8 @@ use roca_json_cli::same_file;
 use roca_json_input::extensions;
 use roca_json_input::find::{Exclusions, Listing, is_pattern};
 
+use super::split::is_stdout;
+
 /// The inputs of a run.
 pub struct Inputs {
     /// In the order of the report. There is at least one.
@@ -19,6 +21,8 @@ pub struct Inputs {
     /// Data files in the folders, which were not taken.
     pub(super) passed_over: Vec<String>,
     pub(super) exclusions: Exclusions,
+    /// The file of the schema or the model.
+    pub(super) schema: Option<PathBuf>,
 }
 
 pub(super) struct Input {
@@ -90,7 +94,29 @@ impl Inputs {
                 all.iter().filter_map(|input| input.path.as_deref().map(without_dot)).collect();
             passed_over.retain(|path| !named.contains(without_dot(path)));
         }
-        Ok(Self { all, passed_over: names(&passed_over), exclusions })
+        Ok(Self { all, passed_over: names(&passed_over), exclusions, schema: schema.map(Path::to_owned) })
+    }
+
+    /// Whether writing to `path` would change a file that the run reads, under whatever name.
+    pub(super) fn includes(&self, path: &Path) -> bool {
+        let mut paths =
+            self.all.iter().map(|input| input.path.as_deref()).chain(self.schema.as_deref().map(Some));
+        #[cfg(unix)]
+        {
+            use std::os::unix::fs::MetadataExt;
+            let identity = |found: io::Result<fs::Metadata>| {
+                found.ok().filter(|found| found.is_file()).map(|file| (file.dev(), file.ino()))
+            };
+            let stdout =
+                || File::from(std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned()?).metadata();
+            let written = identity(if is_stdout(path) { stdout() } else { fs::metadata(path) });
+            written.is_some()
+                && paths.any(|read| {
+                    identity(read.map_or_else(|| stdin_as_file()?.metadata(), fs::metadata)) == written
+                })
+        }
+        #[cfg(not(unix))]
+        paths.any(|read| !is_stdout(path) && read.is_some_and(|read| same_file(read, path)))
     }
 }
 

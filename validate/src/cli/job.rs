@@ -1,14 +1,16 @@
 //! Checking one input as the flags ask, with progress, and wording what goes wrong.
 
 use std::ops::ControlFlow;
+use std::sync::{Mutex, PoisonError};
 
 use roca_json_cli::with_advice;
 
 use super::Flags;
 use super::inputs::{Input, Inputs};
 use super::progress::Progress;
+use super::split::Splitter;
 use crate::reading::{Found, ReadOptions, Source};
-use crate::{Summary, Validator, Violation};
+use crate::{Summary, Validator, Violation, affordable_threads};
 
 /// What checking an input brings to light about a file, which is the input or a member of it.
 #[allow(clippy::large_enum_variant, reason = "nearly every one is a violation")]
@@ -26,9 +28,9 @@ pub(super) type Listener<'a> = dyn FnMut(&str, Event) -> ControlFlow<()> + Send 
 #[derive(Clone)]
 pub(super) struct Job<'a> {
     validator: &'a Validator,
-    flags: &'a Flags,
     inputs: &'a Inputs,
     progress: &'a Progress,
+    splitter: Option<&'a Mutex<Splitter>>,
     options: ReadOptions,
 }
 
@@ -38,12 +40,14 @@ impl<'a> Job<'a> {
         flags: &'a Flags,
         inputs: &'a Inputs,
         progress: &'a Progress,
+        splitter: Option<&'a Mutex<Splitter>>,
     ) -> Self {
-        Self { validator, flags, inputs, progress, options: flags.read_options() }
+        Self { validator, inputs, progress, splitter, options: flags.read_options() }
     }
 
-    pub(super) fn threads(&self) -> usize {
-        self.flags.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from)
+    /// How many files may be checked side by side. Records are written as they come, so then only one.
+    pub(super) fn files_at_once(&self) -> usize {
+        if self.splitter.is_some() { 1 } else { affordable_threads(self.options.validation.threads) }
     }
 
     /// The same job for a worker that has only its own thread.
@@ -70,7 +74,21 @@ impl<'a> Job<'a> {
     fn check_file(&self, input: &Input, file: Found<'_>, listener: &mut Listener<'_>) -> ControlFlow<()> {
         let text = file.text.map(|text| self.progress.follow(input, text));
         let report = |violation| listener(file.name, Event::Violation(violation));
-        let outcome = self.validator.validate_text(text, file.syntax, &self.options, report);
-        listener(file.name, Event::End(outcome.map_err(|error| with_advice(&error, error.remedy()))))
+        let (outcome, flow) = match self.splitter {
+            None => (
+                self.validator.validate_text(text, file.syntax, &self.options, report),
+                ControlFlow::Continue(()),
+            ),
+            Some(splitter) => {
+                let splitter = &mut *splitter.lock().unwrap_or_else(PoisonError::into_inner);
+                let outcome =
+                    self.validator.split_text(text, file.syntax, &self.options, report, |records| {
+                        splitter.write(records)
+                    });
+                (outcome, splitter.proceed())
+            }
+        };
+        listener(file.name, Event::End(outcome.map_err(|error| with_advice(&error, error.remedy()))))?;
+        flow
     }
 }

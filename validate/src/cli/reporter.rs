@@ -1,4 +1,4 @@
-//! What a run tells of its inputs: it prints violations, counts, and decides when to stop.
+//! What a run tells of its inputs: it lists or sums up violations, counts, and decides when to stop.
 
 use std::fmt;
 use std::ops::ControlFlow;
@@ -11,22 +11,45 @@ use super::inputs::{ALL_EXCLUDED, Input, passed_over};
 use super::job::Event;
 use super::progress::Progress;
 use super::totals::Totals;
-use super::wording::with_diagnostic;
-use crate::{Summary, Violation};
+use super::wording::Wording;
+use crate::{Problems, Summary, Violation};
 
 pub(super) struct Reporter<'a> {
     /// Nothing if the run is quiet.
     printer: Option<Printer>,
+    /// Nothing if violations are listed as they come.
+    summed: Option<Summed>,
+    wording: Wording<'a>,
     flags: &'a Flags,
     progress: &'a Progress,
     totals: Totals,
-    /// The violations of the current input.
-    in_input: u64,
+}
+
+/// What `--summary` holds back until the end.
+#[derive(Default)]
+struct Summed {
+    problems: Problems,
+    files: Vec<EndedFile>,
+    /// The violations of the current file.
+    in_file: u64,
+}
+
+struct EndedFile {
+    name: String,
+    violations: u64,
+    failure: Option<String>,
 }
 
 impl<'a> Reporter<'a> {
     pub(super) fn new(flags: &'a Flags, progress: &'a Progress) -> Self {
-        Self { printer: flags.printer(), flags, progress, totals: Totals::default(), in_input: 0 }
+        Self {
+            printer: flags.printer(),
+            summed: flags.summary.then(Summed::default),
+            wording: Wording { with_advice, id_key: flags.id.as_deref() },
+            flags,
+            progress,
+            totals: Totals::default(),
+        }
     }
 
     /// Takes what has come to light about `file`, and says whether to go on.
@@ -35,7 +58,7 @@ impl<'a> Reporter<'a> {
             Event::Violation(violation) => {
                 // A reader that fails while the validator winds down must not add to a report that has stopped.
                 self.proceed()?;
-                self.violation(file, &violation);
+                self.violation(file, violation);
             }
             Event::End(outcome) => self.end_of_file(file, outcome),
             Event::PassedOver(members) => self.warn(format_args!("{}", passed_over(&members))),
@@ -53,47 +76,67 @@ impl<'a> Reporter<'a> {
         }
     }
 
-    fn violation(&mut self, file: &str, violation: &Violation) {
+    /// Whether every file so far has a verdict.
+    pub(super) fn has_checked_all(&self) -> bool {
+        self.totals.files > 0 && self.totals.failures == 0
+    }
+
+    fn violation(&mut self, file: &str, violation: Violation) {
         self.totals.violations += 1;
-        self.in_input += 1;
         self.totals.stopped_early = self.flags.fail_fast;
-        let advised = violation.remedy.map(|remedy| with_advice(&violation.message, Some(remedy)));
-        let message = advised.as_ref().unwrap_or(&violation.message);
-        self.print(|printer| {
-            with_diagnostic(violation, file, message, |diagnostic| printer.print(diagnostic))
-        });
+        if let Some(summed) = &mut self.summed {
+            summed.in_file += 1;
+            summed.problems.add(file, violation);
+        } else {
+            let wording = self.wording;
+            self.print(|printer| wording.violation(file, &violation, |diagnostic| printer.print(diagnostic)));
+        }
     }
 
     fn end_of_file(&mut self, name: &str, outcome: Result<Summary, String>) {
         // Whether an input was read past the point of stopping depends on the number of threads.
         let outcome = if self.totals.stopped_early { Ok(Summary::default()) } else { outcome };
         self.totals.files += 1;
-        let found = std::mem::take(&mut self.in_input);
         match &outcome {
-            Ok(count) => {
-                if count.documents == 0 && !self.totals.stopped_early {
+            Ok(summary) => {
+                if summary.documents == 0 && !self.totals.stopped_early {
                     self.warn(format_args!("{name} is empty: it holds no document"));
                 }
-                self.totals.is_capped |=
-                    count.invalid > 0 && found >= count.invalid * self.flags.options().max_errors as u64;
-                self.totals.documents += count.documents;
-                self.totals.invalid += count.invalid;
+                self.totals.add(summary);
             }
             Err(failure) => {
                 self.totals.failures += 1;
                 self.tell(format_args!("error: cannot check {name}: {failure}"));
             }
         }
-        self.print(|printer| printer.end_of_file(name, outcome.as_ref().err().map(String::as_str)));
+        let failure = outcome.err();
+        if let Some(summed) = &mut self.summed {
+            summed.files.push(EndedFile {
+                name: name.to_owned(),
+                violations: std::mem::take(&mut summed.in_file),
+                failure,
+            });
+        } else {
+            self.print(|printer| printer.end_of_file(name, failure.as_deref()));
+        }
     }
 
-    pub(super) fn finish(self) -> Result<Status, String> {
+    pub(super) fn finish(mut self) -> Result<Status, String> {
         self.progress.finish();
-        self.printer.map_or(Ok(()), |printer| printer.finish(&self.totals))?;
+        if let Some(mut printer) = self.printer {
+            self.totals.problems = self.summed.map(|summed| summed.print(&mut printer, self.wording));
+            let is_read = printer.is_open();
+            printer.finish(&self.totals)?;
+            if is_read {
+                self.totals
+                    .notes(self.flags.max_errors())
+                    .for_each(|note| tell(format_args!("note: {note}")));
+            }
+        }
         Ok(match self.totals {
             Totals { files: 0, .. } => return Err(ALL_EXCLUDED.to_owned()),
             Totals { failures: 1.., .. } => Status::Failure,
-            Totals { violations: 1.., .. } => Status::Invalid,
+            Totals { violations: 1.., .. } | Totals { invalid: 1.., .. } => Status::Invalid,
             _ => Status::Success,
         })
     }
@@ -112,11 +155,26 @@ impl<'a> Reporter<'a> {
         self.progress.suspend(|| tell(line));
     }
 
+    /// Records still have to be written if the reader of the report has left.
     fn proceed(&self) -> ControlFlow<()> {
-        if self.totals.stopped_early || self.printer.as_ref().is_some_and(|printer| !printer.is_open()) {
+        let has_left = self.printer.as_ref().is_some_and(|printer| !printer.is_open());
+        if self.totals.stopped_early || (has_left && !self.flags.is_splitting()) {
             ControlFlow::Break(())
         } else {
             ControlFlow::Continue(())
         }
+    }
+}
+
+impl Summed {
+    /// Prints the problems, and gives their number.
+    fn print(self, printer: &mut Printer, wording: Wording) -> u64 {
+        let problems = self.problems.commonest_first();
+        problems.iter().for_each(|problem| wording.problem(problem, |diagnostic| printer.print(diagnostic)));
+        for EndedFile { name, violations, failure } in self.files {
+            printer.set_violations(&name, violations);
+            printer.end_of_file(&name, failure.as_deref());
+        }
+        problems.len() as u64
     }
 }

@@ -40,7 +40,7 @@ pub(super) fn run(job: &Job, inputs: &Inputs, reporter: &mut Reporter) {
 /// Checks the files of `batch` side by side, where that gains anything.
 fn check_ahead(job: &Job, batch: &[Input]) -> impl Iterator<Item = Option<Held>> {
     let slots: Vec<OnceLock<Held>> = batch.iter().map(|_| OnceLock::new()).collect();
-    let workers = if batch.len() > 1 { job.threads().min(batch.len()) } else { 1 };
+    let workers = if batch.len() > 1 { job.files_at_once().min(batch.len()) } else { 1 };
     if workers > 1 {
         let (job, next) = (job.single_threaded(), AtomicUsize::new(0));
         let work = || {

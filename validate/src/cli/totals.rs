@@ -4,6 +4,11 @@ use std::fmt::{self, Display};
 
 use roca_json_cli::Counted;
 
+use crate::Summary;
+
+/// A list of more violations than this is hardly read.
+const LONG_LIST: u64 = 200;
+
 #[derive(Clone, Copy, Default)]
 pub(super) struct Totals {
     pub(super) files: u64,
@@ -13,8 +18,41 @@ pub(super) struct Totals {
     pub(super) invalid: u64,
     pub(super) violations: u64,
     pub(super) stopped_early: bool,
-    /// Whether some input surely had a document with as many violations as are reported.
-    pub(super) is_capped: bool,
+    /// How many distinct problems the violations are, if they were summed up.
+    pub(super) problems: Option<u64>,
+    /// As in [`Summary`], for any file.
+    pub(super) is_cut_short: bool,
+    pub(super) is_branch_cut_short: bool,
+}
+
+impl Totals {
+    /// Adds a file's counts. Its violations have been counted as they came.
+    pub(super) fn add(&mut self, summary: &Summary) {
+        self.documents += summary.documents;
+        self.invalid += summary.invalid;
+        self.is_cut_short |= summary.is_cut_short;
+        self.is_branch_cut_short |= summary.is_branch_cut_short;
+    }
+
+    /// What the reader should know about a report that has at most `max_errors` violations of a document.
+    pub(super) fn notes(&self, max_errors: usize) -> impl Iterator<Item = String> {
+        let list = if self.is_cut_short {
+            Some(format!(
+                "the report is cut short at {} a document; use --max-errors 0 for all, \
+                 or --summary to count each distinct problem",
+                Counted(max_errors as u64, "violation")
+            ))
+        } else {
+            (self.violations > LONG_LIST && self.problems.is_none()).then(|| {
+                "this is a long list; --summary prints each distinct problem once, \
+                 and --max-errors sets how many are listed of a document"
+                    .to_owned()
+            })
+        };
+        let branch = "a branch of the schema failed within a value of more than 128 KiB and was not followed \
+                      further, so there may be more violations; --each checks each item of a large array by itself";
+        list.into_iter().chain(self.is_branch_cut_short.then(|| branch.to_owned()))
+    }
 }
 
 /// The line that ends a report.
@@ -30,7 +68,10 @@ impl Display for Totals {
         } else {
             write!(out, "{} in {} of {documents}", Counted(self.violations, "violation"), self.invalid)?;
         }
-        if self.is_capped {
+        if let Some(problems @ 1..) = self.problems {
+            write!(out, ", {}", Counted(problems, "distinct problem"))?;
+        }
+        if self.is_cut_short {
             write!(out, "; raise --max-errors to look for more")?;
         }
         match self.failures {

@@ -16,6 +16,13 @@ pub enum ReadError {
     /// The validator gave up on it.
     #[error(transparent)]
     Validating(Error),
+    /// It was to be split, and does not hold records of JSON.
+    #[error("{}", if *is_json { "it is read as one document, which has no records to write" } else { "only records of JSON can be written" })]
+    #[non_exhaustive]
+    NoRecords {
+        /// Whether it is JSON, and so may have records if it is read in another way.
+        is_json: bool,
+    },
 }
 
 /// The validator reads through the decoders, so their errors reach it as errors of I/O.
@@ -34,6 +41,7 @@ impl ReadError {
         match self {
             Self::Decoding(error) => error.remedy(),
             Self::Validating(error) => error.remedy(),
+            Self::NoRecords { is_json } => is_json.then_some(Remedy::ReadAsLines),
         }
     }
 
@@ -41,8 +49,12 @@ impl ReadError {
     pub(super) fn after(self, skipped: Skipped) -> Self {
         match self {
             Self::Decoding(error) => Self::Decoding(error.shifted(skipped.lines, skipped.bytes)),
+            Self::NoRecords { .. } => self,
             Self::Validating(mut error) => {
-                if let Error::Limit { line, .. } | Error::Undecided { line, .. } = &mut error {
+                if let Error::Limit { line, .. }
+                | Error::Undecided { line, .. }
+                | Error::NothingFound { line, .. } = &mut error
+                {
                     *line += skipped.lines;
                 }
                 Self::Validating(error)

@@ -31,12 +31,13 @@ use std::ops::ControlFlow;
 use roca_json_input::{Content, Position, Skipped};
 pub use roca_json_input::{Error as DecodeError, Found, Source, Syntax, Text};
 
-use crate::{Excerpt, Kind, Options, Summary, Validator, Violation};
+use crate::{Excerpt, Kind, Options, Records, Summary, Validator, Violation};
 pub use error::ReadError;
 pub use options::ReadOptions;
 
 /// Takes each violation, and says whether to look for more.
 type Receiver<'a> = dyn FnMut(Violation) -> ControlFlow<()> + Send + 'a;
+type RecordReceiver<'a> = dyn FnMut(Records<'_>) -> ControlFlow<()> + Send + 'a;
 
 impl Validator {
     /// Validates a file's text, handing each violation to `report` in order until that breaks.
@@ -50,7 +51,22 @@ impl Validator {
         options: &ReadOptions,
         mut report: impl FnMut(Violation) -> ControlFlow<()> + Send,
     ) -> Result<Summary, ReadError> {
-        read(self, text, named, options, &mut report)
+        read(self, text, named, options, &mut report, None)
+    }
+
+    /// Like [`Self::validate_text`], and hands every record to `records` too, as [`Self::split_reader`] does.
+    ///
+    /// The text has to be JSON Lines or values in a row, or JSON with [`Options::each`]. One that cannot be
+    /// decoded to its end is an error here, since its later records would be lost.
+    pub fn split_text(
+        &self,
+        text: Result<Text<'_>, DecodeError>,
+        named: Option<Syntax>,
+        options: &ReadOptions,
+        mut report: impl FnMut(Violation) -> ControlFlow<()> + Send,
+        mut records: impl FnMut(Records<'_>) -> ControlFlow<()> + Send,
+    ) -> Result<Summary, ReadError> {
+        read(self, text, named, options, &mut report, Some(&mut records))
     }
 }
 
@@ -60,6 +76,7 @@ fn read(
     named: Option<Syntax>,
     options: &ReadOptions,
     report: &mut Receiver<'_>,
+    records: Option<&mut RecordReceiver<'_>>,
 ) -> Result<Summary, ReadError> {
     let (text, skipped) = match text.and_then(|text| text.skip_lines(options.skip_lines)) {
         Ok((text, skipped)) => (Ok(text), skipped),
@@ -68,24 +85,35 @@ fn read(
     let report = &mut |mut violation: Violation| {
         violation.line += skipped.lines;
         violation.offset += skipped.bytes;
-        report(violation)
+        if options.validation.explain { report(violation) } else { ControlFlow::Continue(()) }
     };
+    let is_splitting = records.is_some();
     let outcome = text.map_err(ReadError::from).and_then(|text| {
         let (text, lines) = match text.into_content(options.syntax_of(named), &options.decoding(named)) {
             Content::Json(text) => (text, false),
             Content::JsonLines(text) => (text, true),
+            Content::Converted(_) if is_splitting => return Err(ReadError::NoRecords { is_json: false }),
             Content::Converted(documents) => {
                 return converted::validate(validator, documents, options, report);
             }
         };
         let options = Options { lines, ..options.validation.clone() };
-        Ok(match text {
-            Text::Plain(file) => validator.validate_file(&file, &options, &mut *report)?,
-            Text::Stream(stream) => validator.validate_reader(stream, &options, &mut *report)?,
-        })
+        if is_splitting && !(options.lines || options.stream || options.each.is_some()) {
+            return Err(ReadError::NoRecords { is_json: true });
+        }
+        Ok(match (text, records) {
+            (Text::Plain(file), None) => validator.validate_file(&file, &options, &mut *report),
+            (Text::Plain(file), Some(records)) => {
+                validator.split_file(&file, &options, &mut *report, records)
+            }
+            (Text::Stream(stream), None) => validator.validate_reader(stream, &options, &mut *report),
+            (Text::Stream(stream), Some(records)) => {
+                validator.split_reader(stream, &options, &mut *report, records)
+            }
+        }?)
     });
     match outcome {
-        Err(ReadError::Decoding(DecodeError::Malformed { at, message })) => {
+        Err(ReadError::Decoding(DecodeError::Malformed { at, message })) if !is_splitting => {
             let _ = report(malformed(at, message));
             Ok(ONE_MALFORMED)
         }

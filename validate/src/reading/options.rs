@@ -9,7 +9,7 @@ use crate::Options;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ReadOptions {
-    /// How to validate it. With `lines` set, a file is JSON Lines whatever its name. The limit on a value
+    /// How to validate it. With `lines` or `stream` set, a file is that whatever its name. The limit on a value
     /// that is held whole also bounds a document that is not JSON.
     pub validation: Options,
     /// The syntax of the file whatever its name.
@@ -54,7 +54,10 @@ impl ReadOptions {
 
     /// The syntax in which to read a file whose name stands for `named`.
     pub(super) fn syntax_of(&self, named: Option<Syntax>) -> Syntax {
-        self.syntax.or(self.validation.lines.then_some(Syntax::JsonLines)).or(named).unwrap_or(Syntax::Json)
+        self.syntax
+            .or((self.validation.lines || self.validation.stream).then_some(Syntax::JsonLines))
+            .or(named)
+            .unwrap_or(Syntax::Json)
     }
 
     pub(super) fn decoding(&self, named: Option<Syntax>) -> roca_json_input::Options {
