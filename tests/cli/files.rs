@@ -130,6 +130,18 @@ fn toml_and_json5_are_reported_at_their_own_places() {
 }
 
 #[test]
+fn a_schema_may_be_in_any_syntax() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("s.toml", "[items]\nminimum = 0x10")
+        .write("s.json5", "{items: {minimum: +16}}")
+        .write("a.json", "[15]");
+    for schema in ["s.toml", "s.json5", "-"] {
+        sandbox.pipe(&format!("check {schema} a.json"), "items:\n  minimum: 16").rejects_with("at least 16");
+    }
+}
+
+#[test]
 fn tags_are_ignored_on_request() {
     let sandbox = Sandbox::with_schema(OBJECT);
     sandbox.write("a.yaml", "a: !Ref 1\nb: !Sub x");

@@ -8,6 +8,7 @@ mod batch;
 mod documents;
 pub(crate) mod json5;
 mod number;
+mod pasted;
 pub(crate) mod toml;
 pub(crate) mod yaml;
 

@@ -4,6 +4,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::number::{not_finite, push_decimal, push_in_radix};
+use super::pasted::with_hint;
 use super::{Conversion, Fault, Language};
 use crate::document::Original;
 
@@ -16,7 +17,7 @@ fn convert(original: &Original, out: &mut Conversion) -> Result<(), Fault> {
             deep if deep.contains("recurs") => {
                 Fault::Unsupported(at, "TOML may be nested only 80 levels deep".to_owned())
             }
-            message => Fault::Malformed(at, format!("not valid TOML: {message}")),
+            message => with_hint(Fault::Malformed(at, format!("not valid TOML: {message}")), &original.text),
         }
     })?;
     write_table(root.get_ref(), 0, out)

@@ -47,3 +47,9 @@ fn faults_are_named_and_placed() {
         assert!(json(toml, Toml).starts_with(expected), "{}", json(toml, Toml));
     }
 }
+
+#[test]
+fn the_traces_of_pasting_are_named() {
+    assert!(json("a =\u{A0}1", Toml).contains("this line has a no-break space"));
+    assert!(json("```toml\na = 1\n```", Toml).contains("Markdown code fence"));
+}

@@ -14,6 +14,7 @@ mod tests;
 use granit_parser::ScalarStyle::{Folded, Literal};
 use granit_parser::{ErrorKind, Event, Marker, Parser, ScanError};
 
+use super::pasted::with_hint;
 use super::{Conversion, Fault, Language};
 use crate::document::Original;
 use graph::{Graph, Shape, Style};
@@ -85,26 +86,9 @@ fn fault(error: &ScanError, at: usize) -> Fault {
         ErrorKind::RecursionLimitExceeded => {
             Fault::Unsupported(at, "YAML's [ and { may be nested only 255 levels deep".to_owned())
         }
-        ErrorKind::UnexpectedCharacter { character: '`', .. } => Fault::Malformed(
-            at,
-            "not valid YAML: a value cannot start with `; quote it, or remove the Markdown code fence"
-                .to_owned(),
-        ),
+        ErrorKind::UnexpectedCharacter { character: '`', .. } => {
+            Fault::Malformed(at, "not valid YAML: a value cannot start with ` unless it is quoted".to_owned())
+        }
         _ => Fault::Malformed(at, format!("not valid YAML: {}", error.info())),
     }
-}
-
-/// Text pasted from a web page has no-break spaces after its colons or as its indentation. They cannot be
-/// seen, and the parser stumbles only on the next line.
-fn with_hint(fault: Fault, text: &str) -> Fault {
-    let Fault::Malformed(at, mut message) = fault else { return fault };
-    let start = text.floor_char_boundary(at);
-    let end = text[start..].find('\n').map_or(text.len(), |length| start + length);
-    let misplaced =
-        |line: &str| line.contains(":\u{A0}") || line.trim_start_matches([' ', '-']).starts_with('\u{A0}');
-    let mut near = ["this line", "the line above"].into_iter().zip(text[..end].rsplit('\n'));
-    if let Some((line, _)) = near.find(|(_, line)| misplaced(line)) {
-        message += &format!("; {line} has a no-break space (U+00A0), which YAML does not take for a space");
-    }
-    Fault::Malformed(at, message)
 }
