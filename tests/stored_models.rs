@@ -1,7 +1,7 @@
 //! A model of each format version still opens and still means its schema.
 //!
 //! Each was learned from `models/schema.json`, which has every kind of rule, with formats asserted.
-//! They are never learned again.
+//! `version-1-corners.bin` is from `models/corners.json`. They are never learned again.
 
 use roca_json::{Model, Validator};
 
@@ -32,7 +32,36 @@ const INVALID_MEMBERS: [&str; 16] = [
 
 #[test]
 fn version_1_gives_its_schema_s_verdicts() {
-    let validator = Validator::new(Model::load("tests/models/version-1.bin").unwrap());
+    assert_verdicts(&stored("version-1"));
+}
+
+#[test]
+fn version_2_gives_its_schema_s_verdicts() {
+    assert_verdicts(&stored("version-2"));
+}
+
+#[test]
+fn a_delegated_place_of_version_1_gives_the_right_verdict_or_none() {
+    let validator = stored("version-1-corners");
+    for (document, verdict) in [
+        (r#"{"text": "<b>"}"#, None),
+        (r#"{"text": "b"}"#, None),
+        (r#"{"text": "1"}"#, Some(false)),
+        (r#"{"text": null, "text": "1"}"#, None),
+        (r#"{"small": 0.3}"#, None),
+        (r#"{"self": {}}"#, Some(true)),
+        (r#"{"self": []}"#, Some(false)),
+    ] {
+        assert_eq!(validator.is_valid(document.as_bytes()).ok(), verdict, "{document}");
+    }
+}
+
+fn stored(name: &str) -> Validator {
+    Validator::new(Model::load(format!("tests/models/{name}.bin")).unwrap())
+}
+
+#[track_caller]
+fn assert_verdicts(validator: &Validator) {
     for document in VALID {
         assert!(validator.is_valid(document.as_bytes()).unwrap(), "{document}");
     }

@@ -187,3 +187,14 @@ fn a_dialect_without_a_version_follows_the_flag() {
     sandbox.pipe("check schema.json", "[1]").refuses_at("schema.json:1:56", "--draft");
     sandbox.pipe("check schema.json --draft 7", "[1]").exits(1);
 }
+
+#[test]
+fn a_schema_and_its_references_may_be_in_any_syntax() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.toml", "'$ref' = 'b.json5'").write("b.json5", "{$ref: 'c.yaml', /* the rest */}");
+    sandbox.write("c.yaml", "type: !Sub integer");
+    sandbox.pipe("check a.toml", "1").refuses_at("c.yaml:1:7", "--ignore-tags");
+    assert_takes_only_integers(&sandbox, "a.toml --ignore-tags --corpus a.toml --corpus c.yaml");
+    sandbox.write("a.toml", "[items]\nminimum = 'one'");
+    sandbox.pipe("check a.toml", "1").refuses_at("a.toml:2:11", "a number");
+}

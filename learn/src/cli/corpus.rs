@@ -3,8 +3,9 @@
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use roca_json_cli::plain;
+use roca_json_cli::with_advice;
 use roca_json_input::{Document, Error, Syntax, Text, files_in};
+use roca_json_model::Remedy;
 use roca_json_model::tree::Tree;
 
 use crate::Options;
@@ -19,7 +20,7 @@ pub(super) fn read(paths: &[PathBuf], options: &Options) -> Result<Vec<Vec<u8>>,
     for path in paths {
         let files = if path.is_dir() { files_in(path)? } else { vec![path.clone()] };
         if files.is_empty() {
-            return Err(format!("no JSON or YAML file for the corpus in {}", path.display()));
+            return Err(format!("no data file for the corpus in {}", path.display()));
         }
         for file in files {
             let name_file = |reason| format!("cannot read the corpus file {}: {reason}", file.display());
@@ -39,11 +40,14 @@ fn documents_in(file: &Path, options: &Options) -> Result<Vec<Vec<u8>>, String> 
             &options,
         )
     };
-    let documents = read().map_err(|error| plain(&error))?;
+    // The other remedies are flags for the documents that are checked, and do not reach the corpus.
+    let helps = |remedy: &Remedy| matches!(remedy, Remedy::IgnoreTags | Remedy::AllowComments);
+    let documents = read().map_err(|error| with_advice(&error, error.remedy().filter(helps)))?;
     for document in &documents {
         if let Err(error) = Tree::parse(document.json().as_bytes()) {
             let at = document.locate(error.offset as u64);
-            return Err(format!("line {}, column {}: {}", at.line, at.column, error.cause));
+            let message = format!("line {}, column {}: {}", at.line, at.column, error.cause);
+            return Err(with_advice(&message, error.cause.remedy().filter(helps)));
         }
     }
     Ok(documents.into_iter().map(|document| document.into_json().into_bytes()).collect())

@@ -127,12 +127,15 @@ impl<'r> Index<'r> {
         if let Some(path) = finder::mapped(uri, &self.options.resolve) {
             return vec![path];
         }
+        if uri::to_file(uri).is_some() && self.is_downloaded(asker) {
+            return Vec::new();
+        }
         let asking = self.resources[asker.context.resource.0].document;
         let near = [asking, 0].into_iter().filter_map(|document| {
             let base = &self.resources[self.roots[document].0].base;
             finder::near(uri, base, self.documents.list[document].folder.as_ref()?)
         });
-        finder::file(uri).filter(|_| !self.is_downloaded(asker)).into_iter().chain(near).collect()
+        finder::file(uri).into_iter().chain(near).collect()
     }
 
     /// A server is not allowed to have the files of this machine read.
