@@ -8,22 +8,16 @@ use std::path::{Path, PathBuf};
 use std::ptr;
 
 use referencing::Draft;
-use roca_json_model::token::quote;
 use rustc_hash::FxHashMap;
 use serde_json::Value;
 use typed_arena::Arena;
 
-use super::dialect::{self, Named};
 use super::neighbours::Neighbours;
 use super::openapi::Description;
-use super::reader::{self, Reader};
+use super::reader::Reader;
 use super::references::Asker;
-use super::{Dialect, Documents, FileKind, Files, Origin, Written, finder, meta};
-use crate::error::Kind;
+use super::{Dialect, Documents, FileKind, Files, Origin, Written, dialect, meta};
 use crate::{LoadError, Options, Warning, uri};
-
-/// How many meta-schemas may be written in one another's dialects.
-const MAX_META_SCHEMAS: usize = 16;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct ResourceId(pub(super) usize);
@@ -45,7 +39,7 @@ pub(crate) struct Context {
     pub(crate) resource: ResourceId,
     pub(crate) dialect: Dialect,
     /// If its `$schema` could not be read: which of the index's `faults` to raise once it is reached.
-    fault: Option<usize>,
+    pub(super) fault: Option<usize>,
 }
 
 pub(crate) struct Index<'r> {
@@ -68,8 +62,8 @@ pub(crate) struct Index<'r> {
     pub(super) followed: [usize; 2],
     /// The draft of a document that names none: the root's.
     pub(super) draft: Draft,
-    faults: Vec<LoadError>,
-    open_meta_schemas: usize,
+    pub(super) faults: Vec<LoadError>,
+    pub(super) open_meta_schemas: usize,
 }
 
 impl<'r> Index<'r> {
@@ -92,56 +86,6 @@ impl<'r> Index<'r> {
             faults: Vec::new(),
             open_meta_schemas: 0,
         }
-    }
-
-    /// Loads the first document from a file or URL, and returns the schema at its `fragment`.
-    pub(crate) fn start_at(&mut self, name: &Path) -> Result<&'r Value, LoadError> {
-        let (origin, fragment) = Origin::named(name, self.files);
-        let (uri, origin) = match origin {
-            Origin::Url(url) => {
-                let origin = finder::mapped(&url, &self.options.resolve)
-                    .map_or(Origin::Url(url.clone()), Origin::File);
-                (url, origin)
-            }
-            // What a pipe refers to is looked for in the working folder.
-            Origin::File(ref path) if self.files.kind(path) == Some(FileKind::Pipe) => {
-                (uri::of_file("-".as_ref()), origin)
-            }
-            Origin::File(ref path) => (uri::of_file(path), origin),
-        };
-        self.load(&uri, origin, Dialect::assumed(self.draft))?;
-        self.entry(fragment)
-    }
-
-    /// Takes JSON text as the first document, and returns it.
-    pub(crate) fn start_with(&mut self, text: &str) -> Result<&'r Value, LoadError> {
-        self.add(uri::NOWHERE, reader::from_text(text, self.options)?, None, Dialect::assumed(self.draft))?;
-        self.entry("")
-    }
-
-    fn entry(&mut self, fragment: &str) -> Result<&'r Value, LoadError> {
-        let (resource, root) = (self.roots[0], self.resources[self.roots[0].0].root);
-        self.draft = self.contexts[&ptr::from_ref(root)].dialect.draft;
-        let whole = self.documents.list[0].written.as_ref().expect("the root was read").whole();
-        match Description::of(root) {
-            _ if !fragment.is_empty() => {}
-            Some(description) => {
-                self.warnings.push(Warning { location: whole.clone(), message: description.warning() })
-            }
-            None => self.check_throughout(root)?,
-        }
-        self.inside(resource, fragment).map_err(|message| LoadError::new(Kind::Unresolved, whole, message))
-    }
-
-    /// Checks `schema` and every subschema in it, reached or not.
-    fn check_throughout(&self, schema: &'r Value) -> Result<(), LoadError> {
-        let Some(context) = self.contexts.get(&ptr::from_ref(schema)).filter(|it| it.fault.is_none()) else {
-            return Ok(());
-        };
-        meta::check(&self.documents, schema, context.dialect)?;
-        meta::subschemas(schema, context.dialect)
-            .into_iter()
-            .try_for_each(|inner| self.check_throughout(inner))
     }
 
     /// The context of a subschema that has been reached, once it is found to be well formed.
@@ -200,7 +144,7 @@ impl<'r> Index<'r> {
         }
     }
 
-    fn add(
+    pub(super) fn add(
         &mut self,
         uri: &str,
         written: Written,
@@ -321,55 +265,5 @@ impl<'r> Index<'r> {
         if named.last() != Some(&resource) {
             named.push(resource);
         }
-    }
-
-    /// `outer`, with the dialect that `schema` names in `keyword` if it names one.
-    fn with_dialect(&mut self, schema: &'r Value, keyword: &'static str, outer: Context) -> Context {
-        let Some(name) = schema.get(keyword).and_then(Value::as_str) else { return outer };
-        let dialect = match Named::of(name) {
-            Named::Draft(draft) => Ok(Dialect::declared(draft)),
-            Named::AnyDraft => Ok(Dialect::assumed(dialect::chosen(self.options.draft))),
-            Named::Unsupported(draft) => {
-                let message =
-                    format!("draft {draft} is not supported: rewrite the schema for draft 4 or later");
-                Err(self.documents.invalid(schema, &[keyword], message))
-            }
-            Named::Custom => self.custom_dialect(Asker { schema, keyword, context: outer }, name),
-        };
-        match dialect {
-            Ok(dialect) => Context { dialect, fault: None, ..outer },
-            Err(error) => {
-                self.faults.push(error);
-                Context { fault: Some(self.faults.len() - 1), ..outer }
-            }
-        }
-    }
-
-    /// The dialect that the meta-schema `name` defines.
-    fn custom_dialect(&mut self, asker: Asker<'r>, name: &str) -> Result<Dialect, LoadError> {
-        let Asker { schema, keyword, context } = asker;
-        let own_id = schema.get("$id").or(schema.get("id")).and_then(Value::as_str);
-        let meta_schema = if own_id.is_some_and(|id| uri::split(id).0 == uri::split(name).0) {
-            schema
-        } else if self.open_meta_schemas == MAX_META_SCHEMAS {
-            let message =
-                format!("over {MAX_META_SCHEMAS} meta-schemas are written in one another's dialects");
-            return Err(self.documents.invalid(schema, &[keyword], message));
-        } else {
-            self.open_meta_schemas += 1;
-            let found = self.resource(asker, name);
-            self.open_meta_schemas -= 1;
-            self.resources[found?.0].root
-        };
-        // A meta-schema that describes itself has no context yet.
-        let draft = match self.contexts.get(&ptr::from_ref(meta_schema)) {
-            Some(&Context { fault: Some(fault), .. }) => return Err(self.faults[fault].clone()),
-            known => known.unwrap_or(&context).dialect.draft,
-        };
-        Dialect::defined_by(meta_schema, draft).map_err(|vocabulary| {
-            let message =
-                format!("this dialect requires the vocabulary {}, which is not supported", quote(vocabulary));
-            self.documents.invalid(schema, &[keyword], message)
-        })
     }
 }

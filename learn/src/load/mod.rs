@@ -9,15 +9,19 @@
 //! | `reader`, `written` | a file or URL as JSON text, and the way back to its lines |
 //! | `finder`, `neighbours` | which file a URI stands for |
 //! | `documents` | the parsed documents, and where each of their values stands |
-//! | `dialect`, `openapi` | what the keywords of a document mean |
+//! | `dialect`, `declaration`, `openapi` | what the keywords of a document mean |
 //! | `index` | the `$id`s and anchors of every loaded document |
-//! | `references` | the subschema that a reference names |
+//! | `entry` | the first document, and the schema in it |
+//! | `references`, `fragments` | the subschema that a reference names |
 //! | `meta` | whether a subschema's keywords have the values that its meta-schema allows |
 
+mod declaration;
 mod dialect;
 mod documents;
+mod entry;
 mod files;
 mod finder;
+mod fragments;
 mod index;
 mod meta;
 mod neighbours;
