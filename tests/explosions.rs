@@ -156,10 +156,10 @@ fn an_empty_reference_names_its_own_resource() {
 }
 
 #[test]
-fn a_huge_pattern_is_refused() {
-    for pattern in ["((a{1000}){1000}){1000}".to_owned(), "(".repeat(20_000) + &")".repeat(20_000)] {
-        assert_refused(learn(&json!({ "pattern": pattern })), "/pattern");
-    }
+fn a_huge_repeat_is_learned_and_a_pattern_nested_too_deeply_is_refused() {
+    assert_learns(&json!({ "pattern": "((a{1000}){1000}){1000}" }), &[json!(1)], &[json!("aaaa")]);
+    let pattern = "(".repeat(20_000) + &")".repeat(20_000);
+    assert_refused(learn(&json!({ "pattern": pattern })), "/pattern");
 }
 
 #[test]
