@@ -1,8 +1,8 @@
 //! The walk's way through the rules that depend on verdicts: unions, conditions, `not` and `unevaluated*`.
 
-use roca_json_model::evaluate::{Step, Task, Union};
+use roca_json_model::evaluate::{Scope, Step, Task, Union};
 use roca_json_model::graph::{Check, Graph, NodeId, RuleId};
-use roca_json_model::tree::Value;
+use roca_json_model::tree::{Key, Kind, Value};
 
 use super::fault::{Condition, Problem, Under};
 use super::fit::{Fit, Flaw, REACH};
@@ -108,6 +108,9 @@ impl<'a> Walk<'_, '_, 'a> {
                 let choice = self.judge.choose(&unmet, value, REACH);
                 self.take(choice, rule, under);
                 self.is_unsure = true;
+            } else if !holds && self.is_only_way_for_a_member(condition, otherwise, value) {
+                self.follow(condition, under);
+                self.is_unsure = true;
             } else if !self.judge.evaluator.plan(branch).ignores(value.kind()) {
                 self.follow_under(
                     branch,
@@ -116,6 +119,23 @@ impl<'a> Walk<'_, '_, 'a> {
             }
             return;
         }
+    }
+
+    /// Whether `value` fails `condition` only by a member that `otherwise` does not allow at all.
+    fn is_only_way_for_a_member(&mut self, condition: NodeId, otherwise: NodeId, value: Value<'a>) -> bool {
+        let evaluator = &*self.judge.evaluator;
+        if !evaluator.plan(otherwise).searched.has(Kind::Object) {
+            return false;
+        }
+        let is_refused = |key: Key<'_>| {
+            evaluator.plan(condition).for_key(key.text).iter().any(|target| target.scope == Scope::Named)
+                && self.judge.refuses_key(otherwise, key.text)
+        };
+        let Some(member) = value.children().find(|child| child.key().is_some_and(is_refused)) else {
+            return false;
+        };
+        let fit = self.judge.fit(condition, value, REACH);
+        fit.faults == 1 && fit.lead.is_some_and(|lead| lead.flaw.is_test() && lead.value == member.index())
     }
 
     /// Takes the step with this `number` of a duty, for which [`is_unevaluated`] holds.

@@ -2,59 +2,86 @@
 //! enough to be said.
 
 use roca_json_model::evaluate::Evaluator;
-use roca_json_model::graph::{Check, Graph, Keys, NodeId, Types, alternatives};
+use roca_json_model::graph::{Check, Graph, Keys, NodeId, RuleId, Types, alternatives};
 use roca_json_model::token::quote;
 use roca_json_model::tree::Value;
 
-use super::message::expectations;
+use super::message::{expectations, push_quoted};
 
 const MAX_CLAUSES: usize = 4;
 const MAX_DEPTH: usize = 6;
 /// How many rules are read before a condition is given up as too long to say.
 const MAX_RULES: usize = 64;
 
-const PRESENT: &str = "present";
-
 /// Clauses that all hold just where a node does.
 pub(super) struct Statement {
-    node: NodeId,
+    location: String,
     /// Empty if the node cannot be said.
     clauses: Vec<Clause>,
 }
 
-/// The member at `path` is, or is not, `what`.
+/// One thing that is asked of the member at `path`.
 struct Clause {
     path: Vec<String>,
-    is_denied: bool,
-    what: String,
-    /// The whole clause.
-    words: String,
+    /// The rule that asks it, and how much of the path leads to that rule's value. A clause without one asks
+    /// only that the member be there.
+    rule: Option<(RuleId, usize)>,
+    /// The words for its holding, and for its failing.
+    met: String,
+    unmet: String,
 }
 
 impl Statement {
     pub(super) fn new(graph: &Graph, node: NodeId) -> Self {
         let clauses = Reader { graph, rules: MAX_RULES }.node(node, &[], 0);
-        Self { node, clauses: clauses.filter(|clauses| clauses.len() <= MAX_CLAUSES).unwrap_or_default() }
+        let clauses = clauses.filter(|clauses| clauses.len() <= MAX_CLAUSES).unwrap_or_default();
+        Self { location: graph.location(node), clauses }
     }
 
     pub(super) fn is_simple(&self) -> bool {
         !self.clauses.is_empty()
     }
 
-    /// Appends the statement. With a `value` that satisfies it, a clause that holds only because its member is
-    /// absent says so instead.
-    pub(super) fn say(&self, graph: &Graph, value: Option<(&Evaluator<'_>, Value<'_>)>, text: &mut String) {
+    /// Appends why `value` satisfies it. A clause that holds only because its member is absent says so.
+    pub(super) fn say_met(&self, evaluator: &Evaluator<'_>, value: Value<'_>, text: &mut String) {
         if !self.is_simple() {
-            text.extend([&graph.location(self.node), " holds"]);
+            text.extend([&self.location, " holds"]);
         }
         for (number, clause) in self.clauses.iter().enumerate() {
             text.push_str(if number == 0 { "" } else { " and " });
-            match value.and_then(|(evaluator, value)| absent_key(evaluator, value, &clause.path)) {
-                Some(key) => text.extend([&quote(key), " is absent"]),
-                None => text.push_str(&clause.words),
+            match absent_key(evaluator, value, &clause.path) {
+                Some(key) => say_absent(key, text),
+                None => text.push_str(&clause.met),
             }
         }
     }
+
+    /// Appends one reason why `value` does not satisfy it.
+    pub(super) fn say_unmet<'a>(&self, evaluator: &mut Evaluator<'a>, value: Value<'a>, text: &mut String) {
+        let member = |path: &[String]| path.iter().try_fold(value, |value, key| value.member(key));
+        let mut fails = |clause: &&Clause| {
+            let tested = clause.rule.and_then(|(rule, keys)| Some((rule, member(&clause.path[..keys])?)));
+            member(&clause.path).is_some()
+                && tested.is_some_and(|(rule, it)| evaluator.passes(rule, it) == Ok(false))
+        };
+        if let Some(clause) = self.clauses.iter().find(&mut fails) {
+            text.push_str(&clause.unmet);
+        } else if let Some(key) = self.clauses.iter().find_map(|it| absent_key(evaluator, value, &it.path)) {
+            say_absent(key, text);
+        } else {
+            text.extend([&self.location, " does not hold"]);
+        }
+    }
+
+    /// Whether one of its clauses is about this key of the value itself.
+    pub(super) fn is_about(&self, key: &str) -> bool {
+        self.clauses.iter().any(|clause| clause.path.first().is_some_and(|first| first == key))
+    }
+}
+
+fn say_absent(key: &str, text: &mut String) {
+    push_quoted(text, key);
+    text.push_str(" is absent");
 }
 
 /// The first key of `path` that `value` is known to lack.
@@ -69,14 +96,20 @@ fn absent_key<'p>(evaluator: &Evaluator<'_>, mut value: Value<'_>, path: &'p [St
 }
 
 impl Clause {
-    fn new(path: Vec<String>, is_denied: bool, what: String) -> Self {
+    fn is(path: &[String], rule: RuleId, what: &str) -> Self {
         let subject = path.last().map_or("the value".to_owned(), |key| quote(key));
-        let words = match (is_denied, what.as_str()) {
-            (true, PRESENT) => format!("{subject} is absent"),
-            (true, _) => format!("{subject} is not {what}"),
-            (false, _) => format!("{subject} is {what}"),
-        };
-        Self { path, is_denied, what, words }
+        let (met, unmet) = (format!("{subject} is {what}"), format!("{subject} is not {what}"));
+        Self { path: path.to_vec(), rule: Some((rule, path.len())), met, unmet }
+    }
+
+    fn has(path: &[String], key: &str) -> Self {
+        let (met, unmet) = (format!("{} is present", quote(key)), format!("{} is absent", quote(key)));
+        Self { path: [path, &[key.to_owned()]].concat(), rule: None, met, unmet }
+    }
+
+    /// The opposite, as the `rule` for the member at `path` asks it.
+    fn denied(self, path: &[String], rule: RuleId) -> Self {
+        Self { path: self.path, rule: Some((rule, path.len())), met: self.unmet, unmet: self.met }
     }
 }
 
@@ -93,29 +126,24 @@ impl Reader<'_> {
         self.rules = self.rules.checked_sub(graph[node].rules.len()).filter(|_| depth < MAX_DEPTH)?;
         let says_more = graph[node].rules.len() > 1;
         let has_enum = graph.rules(node).any(|(_, check)| matches!(check, Check::Enum(_)));
-        for (_, check) in graph.rules(node) {
-            let is_implied = |types| has_enum || (says_more && types == Types::OBJECT);
-            if !matches!(check, &Check::Type(types) if is_implied(types)) {
-                clauses.extend(self.check(check, path, depth + 1)?);
+        let goes_without_saying = |types| has_enum || (says_more && types == Types::OBJECT);
+        for (rule, check) in graph.rules(node) {
+            if !matches!(check, &Check::Type(types) if goes_without_saying(types)) {
+                clauses.extend(self.rule(rule, path, depth + 1)?);
             }
         }
         // To say what a member is says that it is present.
-        let is_bare = |clause: &Clause| clause.what == PRESENT && !clause.is_denied;
-        let is_implied = |clause: &Clause| {
-            is_bare(clause)
-                && clauses.iter().any(|other| !is_bare(other) && other.path.starts_with(&clause.path))
-        };
-        let mut is_kept = clauses.iter().map(|clause| !is_implied(clause)).collect::<Vec<_>>().into_iter();
-        clauses.retain(|_| is_kept.next() == Some(true));
+        let described: Vec<_> =
+            clauses.iter().filter(|it| it.rule.is_some()).map(|it| it.path.clone()).collect();
+        clauses.retain(|it| it.rule.is_some() || !described.iter().any(|path| path.starts_with(&it.path)));
         Some(clauses)
     }
 
-    fn check(&mut self, check: &Check, path: &[String], depth: usize) -> Option<Vec<Clause>> {
-        let further = |key: &String| [path, std::slice::from_ref(key)].concat();
-        let mut single =
-            |node| <[Clause; 1]>::try_from(self.node(node, path, depth)?).ok().map(|[clause]| clause);
-        match check {
-            Check::Type(_)
+    fn rule(&mut self, rule: RuleId, path: &[String], depth: usize) -> Option<Vec<Clause>> {
+        let graph = self.graph;
+        let mut single = |node| self.node(node, path, depth).filter(|clauses| clauses.len() == 1)?.pop();
+        match &graph[rule] {
+            test @ (Check::Type(_)
             | Check::Enum(_)
             | Check::Literal { .. }
             | Check::Minimum { .. }
@@ -123,29 +151,30 @@ impl Reader<'_> {
             | Check::MultipleOf(_)
             | Check::Length(_)
             | Check::Pattern(_)
-            | Check::Format(_) => Some(vec![Clause::new(
-                path.to_vec(),
-                false,
-                alternatives(expectations(self.graph, check).into_iter()),
-            )]),
-            Check::Never if !path.is_empty() => {
-                Some(vec![Clause::new(path.to_vec(), true, PRESENT.to_owned())])
+            | Check::Format(_)) => {
+                Some(vec![Clause::is(path, rule, &alternatives(expectations(graph, test).into_iter()))])
+            }
+            Check::Never => {
+                path.split_last().map(|(key, outer)| vec![Clause::has(outer, key).denied(path, rule)])
             }
             Check::Required { keys, if_present: None } => {
-                Some(keys.iter().map(|key| Clause::new(further(key), false, PRESENT.to_owned())).collect())
+                Some(keys.iter().map(|key| Clause::has(path, key)).collect())
             }
-            Check::Not(node) => single(*node).map(|it| vec![Clause::new(it.path, !it.is_denied, it.what)]),
-            Check::Any(nodes) if nodes.len() <= MAX_CLAUSES => {
-                let each: Vec<String> =
-                    nodes.iter().map(|&node| Some(single(node)?.words)).collect::<Option<_>>()?;
-                // Inside anything else, a choice would need brackets.
-                let words = (depth == 1).then(|| each.join(" or "))?;
-                Some(vec![Clause { path: Vec::new(), is_denied: false, what: String::new(), words }])
+            Check::Not(node) => Some(vec![single(*node)?.denied(path, rule)]),
+            // Beside or inside anything else, a choice would need brackets.
+            Check::Any(nodes)
+                if depth == 1 && graph[rule.node].rules.len() == 1 && nodes.len() <= MAX_CLAUSES =>
+            {
+                let each = nodes.iter().map(|&node| single(node).map(|clause| (clause.met, clause.unmet)));
+                let (met, unmet): (Vec<String>, Vec<String>) = each.collect::<Option<_>>()?;
+                let (met, unmet) = (met.join(" or "), unmet.join(" and "));
+                Some(vec![Clause { path: Vec::new(), rule: Some((rule, 0)), met, unmet }])
             }
-            Check::Members { keys: Keys::Name(key), value } => self.node(*value, &further(key), depth),
+            Check::Members { keys: Keys::Name(key), value } => {
+                self.node(*value, &[path, std::slice::from_ref(key)].concat(), depth)
+            }
             Check::All(node) => self.node(*node, path, depth),
-            Check::Never
-            | Check::Required { .. }
+            Check::Required { .. }
             | Check::Members { .. }
             | Check::Names(_)
             | Check::Items { .. }

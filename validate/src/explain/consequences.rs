@@ -11,9 +11,9 @@ use super::fault::{Condition, Fault, Problem};
 use super::fit::REACH;
 use super::walk::Walk;
 
-/// How many conditions are followed outwards from one fault, and how many faults are tried for one `contains`.
+/// How many conditions are followed outwards from one fault, and how many faults are tried for one count.
 const MAX_CHAIN: usize = 64;
-const MAX_ITEMS: usize = 8;
+const MAX_INNER: usize = 8;
 
 impl<'a> Walk<'_, '_, 'a> {
     /// The faults must be sorted. At least one stays.
@@ -28,7 +28,7 @@ impl<'a> Walk<'_, '_, 'a> {
         }
         let mut kept = 0;
         for at in 0..self.memory.faults.len() {
-            let is_consequence = self.lacks_a_faulty_item(at);
+            let is_consequence = self.is_miscount(at);
             self.memory.faults[kept] = self.memory.faults[at];
             kept += usize::from(!is_consequence);
         }
@@ -46,24 +46,22 @@ impl<'a> Walk<'_, '_, 'a> {
         }
         let mut is_void: Vec<bool> = Vec::with_capacity(has_fault.len());
         for (number, has_fault) in has_fault.into_iter().enumerate() {
-            let condition = self.memory.conditions[number];
-            is_void.push(
-                condition.under.is_some_and(|under| is_void[under as usize])
-                    || (has_fault && self.decider(condition).is_some_and(|it| self.is_blamed(it, &is_void))),
-            );
+            let Condition { node, value, holds, under, .. } = self.memory.conditions[number];
+            let decider = has_fault.then(|| self.decider(node, holds, self.judge.root.at(value))).flatten();
+            let is_outer_void = under.is_some_and(|under| is_void[under as usize]);
+            is_void.push(is_outer_void || decider.is_some_and(|decider| self.is_blamed(decider, &is_void)));
         }
         is_void
     }
 
-    /// The value inside the one that `condition` tests, but for which it would have come out otherwise.
-    fn decider(&mut self, condition: Condition) -> Option<usize> {
-        let failed = match &self.judge.evaluator.plan(condition.node).steps[..] {
-            _ if !condition.holds => condition.node,
+    /// The value inside `value` but for which `node` would have come out otherwise than `holds`.
+    fn decider(&mut self, node: NodeId, holds: bool, value: Value<'a>) -> Option<usize> {
+        let failed = match &self.judge.evaluator.plan(node).steps[..] {
+            _ if !holds => node,
             [step] if let Task::Not(inner) = step.task => inner,
             _ => return None,
         };
-        self.culprit(failed, self.judge.root.at(condition.value))
-            .filter(|&culprit| culprit != condition.value)
+        self.culprit(failed, value).filter(|&culprit| culprit != value.index())
     }
 
     /// The value whose failing a test does most to keep `value` from satisfying `node`.
@@ -85,22 +83,25 @@ impl<'a> Walk<'_, '_, 'a> {
             .any(|it| matches!(it.problem, Problem::Tests(_)) && stands(it))
     }
 
-    /// Whether the fault `at` this place is a `contains` that an item misses by a value that is a mistake.
-    fn lacks_a_faulty_item(&mut self, at: usize) -> bool {
+    /// Whether the fault `at` this place is a count of verdicts that a mistake further in has changed.
+    fn is_miscount(&mut self, at: usize) -> bool {
         let Fault { value, rule, problem: Problem::Step(step), .. } = self.memory.faults[at] else {
             return false;
         };
-        let Task::Contains { node, count } = self.judge.evaluator.plan(rule.node).steps[step].task else {
-            return false;
-        };
-        let array = self.judge.root.at(value);
-        count.min > 0
-            && (at + 1..self.memory.faults.len()).take(MAX_ITEMS).any(|later| {
-                let fault = self.memory.faults[later];
-                matches!(fault.problem, Problem::Tests(_))
-                    && array
-                        .child_towards(fault.value)
-                        .is_some_and(|item| self.culprit(node, item) == Some(fault.value))
-            })
+        let task = &self.judge.evaluator.plan(rule.node).steps[step].task;
+        let container = self.judge.root.at(value);
+        (at + 1..self.memory.faults.len()).take(MAX_INNER).any(|later| {
+            let Fault { value: inner, problem: Problem::Tests(_), .. } = self.memory.faults[later] else {
+                return false;
+            };
+            let Some(child) = container.child_towards(inner) else { return false };
+            match task {
+                Task::Contains { node, count } => count.min > 0 && self.culprit(*node, child) == Some(inner),
+                Task::Union(union) => {
+                    union.branches.iter().any(|&branch| self.decider(branch, true, container) == Some(inner))
+                }
+                _ => false,
+            }
+        })
     }
 }

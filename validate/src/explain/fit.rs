@@ -34,6 +34,7 @@ const FAULT: i32 = 4;
 const MISSING_KEY: i32 = 5;
 const UNKNOWN_KEY: i32 = 5;
 const WRONG_CONSTANT: i32 = 8;
+const FORBIDDEN: i32 = 8;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Fit {
@@ -283,6 +284,7 @@ impl<'j, 'a> Judge<'j, 'a> {
                 }
             }
             _ if self.evaluator.passes_step(step, value) => Fit::default(),
+            Task::Not(_) => Fit { penalty: FORBIDDEN, ..fault(Flaw::Other) },
             Task::Literal(_) => Fit { is_wrong_type: true, ..fault(Flaw::Form) },
             _ => fault(Flaw::Other),
         }

@@ -249,7 +249,7 @@ fn about_key(before: &str, key: &[u8], after: &str) -> String {
     message + after
 }
 
-fn push_quoted(message: &mut String, text: &str) {
+pub(super) fn push_quoted(message: &mut String, text: &str) {
     if text.bytes().any(|byte| matches!(byte, b'"' | b'\\' | ..b' ')) {
         message.push_str(&quote(text));
     } else {

@@ -3,17 +3,17 @@
 
 use std::cmp::Reverse;
 
-use roca_json_model::evaluate::{Task, Union};
+use roca_json_model::evaluate::{Scope, Task, Union};
 use roca_json_model::graph::{Check, Graph, NodeId, RuleId};
 use roca_json_model::tree::Value;
 
 use super::fit::{Fit, Flaw, Judge, Lead};
-use super::wish::Wish;
+use super::wish::{Wish, Wishes};
 
 /// How many of the branches that a wrong tag rules out are measured.
 const TAGGED_SAMPLE: usize = 16;
-/// How far a branch may fall behind the best and still have its constants offered for a wrong tag.
-const TAG_MARGIN: i32 = 12;
+/// A branch stands out if all that want something else in its place fall further behind than this.
+const MARGIN: i32 = 12;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Choice {
@@ -85,6 +85,21 @@ impl<'a> Judge<'_, 'a> {
             || self.graph.rules(node).any(|(_, check)| matches!(check, &Check::Names(keys) if is_never(keys)))
     }
 
+    /// Whether `node`, or a subschema that it includes outright, allows no member with this `key`.
+    pub(super) fn refuses_key(&self, node: NodeId, key: &[u8]) -> bool {
+        let refuses = |node| {
+            let mut targets = self.evaluator.plan(node).for_key(key).iter();
+            targets.any(|target| target.scope != Scope::Selected && self.evaluator.plan(target.node).is_never)
+        };
+        refuses(node)
+            || self
+                .evaluator
+                .plan(node)
+                .steps
+                .iter()
+                .any(|step| matches!(step.task, Task::All(inner) if refuses(inner)))
+    }
+
     /// The `if` that is all of `node`.
     pub(super) fn else_if(&self, node: NodeId) -> Option<[NodeId; 3]> {
         match (&self.graph[node].rules[..], &self.evaluator.plan(node).steps[..]) {
@@ -116,49 +131,48 @@ impl<'a> Judge<'_, 'a> {
 
     /// Chooses among the rivals from `start` on, and takes them off the stack.
     fn pick(&mut self, start: usize, value: Value<'a>) -> Choice {
-        let (rivals, wishes) = (&self.memory.rivals[start..], &mut self.memory.wishes);
-        let best = rivals
-            .iter()
-            .min_by_key(|(_, fit)| (fit.lead.is_some(), fit.is_wrong_type, Reverse(fit.score())));
-        let mut choice =
-            Choice { meant: best.map(|best| best.0), fit: best.map(|best| best.1).unwrap_or_default() };
-        if let Some(lead) = choice.fit.lead {
-            let best = choice.fit;
-            let is_about_kind = best.is_wrong_type || value.container().is_none();
-            let is_only_one_of_type = rivals.iter().filter(|(_, fit)| !fit.is_wrong_type).count() == 1;
-            let is_peer = |fit: &Fit, other: &Lead| match lead.flaw {
-                Flaw::Other => false,
-                Flaw::Range if is_about_kind && is_only_one_of_type => false,
-                _ if is_about_kind => other.flaw.is_test(),
-                _ if fit.is_wrong_type => false,
-                Flaw::Tag => {
-                    other.flaw.is_test()
-                        && fit.tags >= best.tags
-                        && best.score().saturating_sub(fit.score()) <= TAG_MARGIN
-                }
-                Flaw::Form | Flaw::Range => {
-                    other.flaw.is_test() && best.faults == 1 && fit.score() == best.score()
-                }
-                Flaw::Missing => other.flaw == Flaw::Missing && fit.understood >= best.understood,
-            };
-            let peers = rivals
-                .iter()
-                .filter_map(|(_, fit)| fit.lead.filter(|it| it.value == lead.value && is_peer(fit, it)));
-            let (mut offered, mut has_best, mut differs) = (None, false, false);
-            for peer in peers {
-                let is_same = is_same_wish(self.graph, peer.wish, lead.wish);
-                if !(is_same && has_best) {
-                    offered = Some(offered.map_or(peer.wish, |earlier| wishes.either(earlier, peer.wish)));
-                }
-                (has_best, differs) = (has_best || is_same, differs || !is_same);
-            }
-            if let (Some(wish), true) = (offered, differs) {
-                choice = Choice { meant: None, fit: Fit { lead: Some(Lead { wish, ..lead }), ..best } };
-            }
+        let rivals = &self.memory.rivals[start..];
+        let rank = |(_, fit): &&(NodeId, Fit)| (fit.lead.is_some(), fit.is_wrong_type, Reverse(fit.score()));
+        let (meant, fit) = rivals.iter().min_by_key(rank).copied().unzip();
+        let mut choice = Choice { meant, fit: fit.unwrap_or_default() };
+        if let Some(lead) = choice.fit.lead
+            && let Some(wish) = shared_wish(self.graph, &mut self.memory.wishes, rivals, choice.fit, value)
+        {
+            choice = Choice { meant: None, fit: Fit { lead: Some(Lead { wish, ..lead }), ..choice.fit } };
         }
         self.memory.rivals.truncate(start);
         choice
     }
+}
+
+/// What the `best` of the `rivals` for `value` and its peers want, unless it stands out.
+fn shared_wish(
+    graph: &Graph,
+    wishes: &mut Wishes,
+    rivals: &[(NodeId, Fit)],
+    best: Fit,
+    value: Value<'_>,
+) -> Option<Wish> {
+    let lead = best.lead?;
+    // Of a scalar, or a value of the wrong type, nothing has been understood that could tell branches apart.
+    let is_about_kind = best.is_wrong_type || value.container().is_none();
+    let is_alone_of_type = rivals.iter().filter(|(_, fit)| !fit.is_wrong_type).count() == 1;
+    let is_peer = |fit: &Fit, other: Flaw| match lead.flaw {
+        Flaw::Other => false,
+        Flaw::Range if is_about_kind && is_alone_of_type => false,
+        _ if is_about_kind => other.is_test(),
+        _ if fit.is_wrong_type => false,
+        Flaw::Tag => other.is_test() && fit.tags >= best.tags,
+        Flaw::Form | Flaw::Range => other.is_test() && best.faults == 1 && fit.score() == best.score(),
+        Flaw::Missing => other == Flaw::Missing && fit.understood >= best.understood,
+    };
+    let peers = rivals.iter().filter_map(|(_, fit)| {
+        let other = fit.lead.filter(|other| other.value == lead.value && is_peer(fit, other.flaw))?;
+        Some((fit, other.wish))
+    });
+    let is_close = |fit: &Fit| is_about_kind || best.score().saturating_sub(fit.score()) <= MARGIN;
+    peers.clone().find(|&(fit, wish)| is_close(fit) && !is_same_wish(graph, wish, lead.wish))?;
+    peers.map(|(_, wish)| wish).reduce(|first, second| wishes.either(first, second))
 }
 
 /// Whether two branches ask for the same, as they do where each has its own copy of a rule.

@@ -179,7 +179,7 @@ impl<'w, 'j, 'a> Writer<'w, 'j, 'a> {
                 let statement =
                     self.phrases.statements.entry(node).or_insert_with(|| Statement::new(graph, node));
                 let mut words = String::new();
-                statement.say(graph, Some((evaluator, value)), &mut words);
+                statement.say_met(evaluator, value, &mut words);
                 message::of_negation(graph, node, statement.is_simple().then_some(&words), value)
             }
             _ => message::of_rule(graph, rule),
@@ -196,6 +196,22 @@ impl<'w, 'j, 'a> Writer<'w, 'j, 'a> {
             Some(finding) => message::of_bad_key(key, &finding.message),
             None => message::of_refusal(Some(key)),
         }
+    }
+
+    /// Adds `condition` to `message`, unless it is about the very key that is reported missing.
+    fn name(&mut self, condition: Condition, message: &mut String, missing_key: Option<&str>) {
+        let Condition { node, value, holds, .. } = condition;
+        let (graph, value) = (self.judge.graph, self.judge.root.at(value));
+        let statement = self.phrases.statements.entry(node).or_insert_with(|| Statement::new(graph, node));
+        if missing_key.is_some_and(|key| statement.is_about(key)) {
+            return;
+        }
+        message.push_str(" (when ");
+        match holds {
+            true => statement.say_met(self.judge.evaluator, value, message),
+            false => statement.say_unmet(self.judge.evaluator, value, message),
+        }
+        message.push(')');
     }
 
     /// Makes a finding of `message`, unless it has been said of this place already or there is no room.
@@ -218,12 +234,8 @@ impl<'w, 'j, 'a> Writer<'w, 'j, 'a> {
             self.explanation.has_more = true;
             return;
         }
-        if let Some(Condition { node, value: tested, holds, .. }) = self.condition {
-            message.push_str(if holds { " (when " } else { " (unless " });
-            let statement =
-                self.phrases.statements.entry(node).or_insert_with(|| Statement::new(graph, node));
-            statement.say(graph, holds.then_some((self.judge.evaluator, value.at(tested))), &mut message);
-            message.push(')');
+        if let Some(condition) = self.condition {
+            self.name(condition, &mut message, missing_key.filter(|_| condition.value == fault.value));
         }
         let (node, keyword) = match (fault.problem, graph.keyword(fault.rule)) {
             // These keywords have many subschemas, so they alone do not say which is `false`.
