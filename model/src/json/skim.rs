@@ -68,7 +68,7 @@ pub fn space_end(text: &[u8], mut at: usize) -> usize {
 
 /// The offset past the string whose opening quote is at `start`, and whether it has an escape. Everything
 /// but its UTF-8 is checked.
-#[inline]
+#[inline(always)]
 pub(crate) fn string_end(text: &[u8], start: usize) -> Option<(usize, bool)> {
     let (mut at, mut is_escaped) = (start + 1, false);
     loop {
@@ -98,6 +98,19 @@ pub(crate) fn number_end(text: &[u8], start: usize) -> Option<(usize, bool)> {
         at = digits_end(at + 1 + usize::from(matches!(text.get(at + 1), Some(b'+' | b'-'))))?;
     }
     Some((at, at == whole))
+}
+
+/// A text of up to 16 bytes as two words that overlap as much as they must. With its length they identify it, and
+/// they compare without a call to `memcmp`.
+#[inline(always)]
+pub(crate) fn words(text: &[u8]) -> Option<(u64, u64)> {
+    if let Some((first, last)) = text.first_chunk().zip(text.last_chunk()) {
+        return (text.len() <= 16).then(|| (u64::from_le_bytes(*first), u64::from_le_bytes(*last)));
+    }
+    if let Some((first, last)) = text.first_chunk().zip(text.last_chunk()) {
+        return Some((u32::from_le_bytes(*first).into(), u32::from_le_bytes(*last).into()));
+    }
+    Some((text.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)), 0))
 }
 
 fn ends_word(byte: u8) -> bool {

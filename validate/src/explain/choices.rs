@@ -90,11 +90,17 @@ impl<'a> Walk<'_, '_, 'a> {
             let [condition, then, otherwise] = nodes;
             let (plan, holds) =
                 (self.judge.evaluator.plan(condition), self.judge.evaluator.accepts(condition, value));
-            if self.judge.evaluator.guesses() > guesses
-                || self.is_reported_missing(value, |key| plan.names(key))
-            {
+            // Where the outcome is not known, a branch is to blame only if the other would be too.
+            let evaluator = &mut *self.judge.evaluator;
+            let is_open = evaluator.guesses() > guesses
+                && evaluator.accepts(if holds { otherwise } else { then }, value);
+            if is_open || self.is_reported_missing(value, |key| plan.names(key)) {
                 self.is_unsure = true;
                 return;
+            }
+            if holds && let Some((required, key)) = self.missing_tag(nodes, value) {
+                self.is_unsure = true;
+                return self.note(value, required, Problem::LacksTag(key), under);
             }
             let branch = if holds { then } else { otherwise };
             if !holds && let Some(next) = self.judge.else_if(otherwise) {
@@ -119,6 +125,26 @@ impl<'a> Walk<'_, '_, 'a> {
             }
             return;
         }
+    }
+
+    /// The rule and position of a key that `value` lacks, if an `if` without an `else` tests it and `then`
+    /// requires it. Such an `if` holds for want of the key, and its `then` is for one kind of object of many.
+    fn missing_tag(
+        &self,
+        [condition, then, otherwise]: [NodeId; 3],
+        value: Value<'a>,
+    ) -> Option<(RuleId, usize)> {
+        let evaluator = &*self.judge.evaluator;
+        if value.kind() != Kind::Object || !self.judge.graph[otherwise].rules.is_empty() {
+            return None;
+        }
+        let is_missing_tag =
+            |key: &String| evaluator.plan(condition).names(key) && !evaluator.has_key(value, key);
+        evaluator.plan(then).steps.iter().find_map(|step| {
+            let Task::Required { keys, if_present: None } = &step.task else { return None };
+            let is_finished = evaluator.omission(value).is_none_or(|omission| !omission.is_unfinished);
+            Some((step.rule, keys.iter().position(is_missing_tag).filter(|_| is_finished)?))
+        })
     }
 
     /// Whether `value` fails `condition` only by a member that `otherwise` does not allow at all.
@@ -202,7 +228,7 @@ impl<'a> Walk<'_, '_, 'a> {
     fn is_reported_missing(&self, value: Value<'a>, matters: impl Fn(&str) -> bool) -> bool {
         let is_missing = |key: &String| matters(key) && !self.judge.evaluator.has_key(value, key);
         self.memory.faults[self.first_fault..].iter().any(|fault| {
-            matches!(fault.problem, Problem::Lacks(_))
+            matches!(fault.problem, Problem::Lacks(_) | Problem::LacksTag(_))
                 && matches!(&self.judge.graph[fault.rule], Check::Required { keys, .. } if keys.iter().any(is_missing))
         })
     }

@@ -2,7 +2,7 @@
 //! enough to be said.
 
 use roca_json_model::evaluate::Evaluator;
-use roca_json_model::graph::{Check, Graph, Keys, NodeId, RuleId, Types, alternatives};
+use roca_json_model::graph::{Check, Graph, Keys, NodeId, RuleId, Span, Types, alternatives};
 use roca_json_model::token::quote;
 use roca_json_model::tree::Value;
 
@@ -79,6 +79,10 @@ impl Statement {
     }
 }
 
+fn subject(path: &[String]) -> String {
+    path.last().map_or("the value".to_owned(), |key| quote(key))
+}
+
 fn say_absent(key: &str, text: &mut String) {
     push_quoted(text, key);
     text.push_str(" is absent");
@@ -97,7 +101,7 @@ fn absent_key<'p>(evaluator: &Evaluator<'_>, mut value: Value<'_>, path: &'p [St
 
 impl Clause {
     fn is(path: &[String], rule: RuleId, what: &str) -> Self {
-        let subject = path.last().map_or("the value".to_owned(), |key| quote(key));
+        let subject = subject(path);
         let (met, unmet) = (format!("{subject} is {what}"), format!("{subject} is not {what}"));
         Self { path: path.to_vec(), rule: Some((rule, path.len())), met, unmet }
     }
@@ -172,6 +176,13 @@ impl Reader<'_> {
             }
             Check::Members { keys: Keys::Name(key), value } => {
                 self.node(*value, &[path, std::slice::from_ref(key)].concat(), depth)
+            }
+            &Check::Contains { value, count } if count == Span::at_least(1) => {
+                let each = self.node(value, &[], depth).filter(|clauses| !clauses.is_empty())?;
+                let item = each.into_iter().map(|clause| clause.met).collect::<Vec<_>>().join(" and ");
+                let [met, unmet] =
+                    ["an", "no"].map(|some| format!("{} has {some} item where {item}", subject(path)));
+                Some(vec![Clause { path: path.to_vec(), rule: Some((rule, path.len())), met, unmet }])
             }
             Check::All(node) => self.node(*node, path, depth),
             Check::Required { .. }

@@ -23,6 +23,8 @@ pub(super) enum Problem {
     Tests(Wish),
     /// The object satisfies none of these `required`, of which one would have done.
     Lacks(Wish),
+    /// The object lacks the key at this position of the rule, a `required`, and so says nothing of what it is.
+    LacksTag(usize),
     /// The rule applies this node, which allows nothing, to a member or item.
     Unwanted(NodeId),
     /// The member's key fails this node.

@@ -24,6 +24,7 @@ const SAMPLE: usize = 8;
 
 // What a subschema gains.
 const KNOWN_KEY: i32 = 2;
+const RIGHT_CONTAINER: i32 = 2;
 const REQUIRED_KEY: i32 = 1;
 const RIGHT_CONSTANT: i32 = 6;
 const RIGHT_CHOICE: i32 = 2;
@@ -161,6 +162,9 @@ impl<'j, 'a> Judge<'j, 'a> {
             return known;
         }
         self.depth += 1;
+        if value.container().is_some() && !plan.tests.is_empty() {
+            fit.understood = RIGHT_CONTAINER;
+        }
         if plan.entered.has(value.kind()) {
             fit.add(self.of_children(plan, value, reach - 1));
         }

@@ -14,7 +14,7 @@ use super::suggestion::Speller;
 /// How many characters of the document a message quotes.
 const QUOTED: usize = 60;
 /// Room in a message for what was found and for a condition, so that it seldom has to grow.
-const ROOM: usize = 64;
+const ROOM: usize = 96;
 
 const NO_VALUE: &str = "the schema allows no value here";
 
@@ -243,7 +243,7 @@ pub(super) fn clip(text: &[u8]) -> Cow<'_, str> {
 }
 
 fn about_key(before: &str, key: &[u8], after: &str) -> String {
-    let mut message = String::with_capacity(2 * ROOM);
+    let mut message = String::with_capacity(QUOTED + ROOM);
     message.push_str(before);
     push_excerpt(&mut message, key);
     message + after
@@ -253,7 +253,9 @@ pub(super) fn push_quoted(message: &mut String, text: &str) {
     if text.bytes().any(|byte| matches!(byte, b'"' | b'\\' | ..b' ')) {
         message.push_str(&quote(text));
     } else {
-        message.extend(["\"", text, "\""]);
+        message.push('"');
+        message.push_str(text);
+        message.push('"');
     }
 }
 

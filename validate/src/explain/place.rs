@@ -22,7 +22,10 @@ pub(super) fn pointers(judge: &Judge<'_, '_>, value: Value<'_>, path: &mut Vec<u
         let (child, start) = (value.at(index), exact.len());
         match child.key().map(|key| str::from_utf8(key.text).unwrap_or_default()) {
             Some(key) if key.bytes().any(|byte| matches!(byte, b'~' | b'/')) => push_segment(&mut exact, key),
-            Some(key) => exact.extend(["/", key]),
+            Some(key) => {
+                exact.push('/');
+                exact.push_str(key);
+            }
             None => {
                 exact.push('/');
                 push_number(&mut exact, judge.evaluator.position(child));

@@ -94,7 +94,11 @@ impl<'w, 'j, 'a> Walk<'w, 'j, 'a> {
             for at in parent.duties..start.duties {
                 let Duty { node, under } = self.memory.duties[at];
                 for target in self.judge.evaluator.targets(self.judge.evaluator.plan(node), child) {
-                    self.apply(target, child, under);
+                    if target.scope == Scope::Key
+                        || !self.judge.evaluator.plan(target.node).ignores(child.kind())
+                    {
+                        self.apply(target, child, under);
+                    }
                 }
             }
             if self.memory.duties.len() > start.duties {
@@ -161,13 +165,12 @@ impl<'w, 'j, 'a> Walk<'w, 'j, 'a> {
     }
 
     /// Gives `child` the duty of `target`, unless it is quickly settled.
-    #[inline]
     fn apply(&mut self, target: &Target, child: Value<'a>, under: Under) {
         let evaluator = &mut *self.judge.evaluator;
         let plan = evaluator.plan(target.node);
         let is_met = match target.scope == Scope::Key || child.container().is_none() {
             true => evaluator.passes_target(target, child),
-            false => plan.ignores(child.kind()) || !evaluator.reaches(target, child),
+            false => !evaluator.reaches(target, child),
         };
         if is_met {
             return;

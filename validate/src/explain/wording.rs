@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use roca_json_model::evaluate::Task;
-use roca_json_model::graph::{Check, NodeId, RuleId};
+use roca_json_model::graph::{Check, Graph, NodeId, RuleId};
 use roca_json_model::matchers::Matchers;
 use roca_json_model::token::quote;
 use roca_json_model::tree::Value;
@@ -81,6 +81,10 @@ impl<'w, 'j, 'a> Writer<'w, 'j, 'a> {
         let key = if value.parent().is_some() { value.key().map(|key| key.text) } else { self.root_key };
         let message = match (fault.problem, key) {
             (Problem::Lacks(wish), _) => return self.lacks(fault, wish, value),
+            (Problem::LacksTag(position), _) => {
+                let key = &required(graph, fault.rule).0[position];
+                return self.add(fault, message::of_missing_key(key, None), Some(key));
+            }
             (Problem::Tests(wish), _) => self.expected(wish).of(value, key),
             (Problem::Step(step), _) => self.step(fault.rule, step, value, key),
             (Problem::BadKey(node), _) => self.bad_key(node, key.unwrap_or_default()),
@@ -118,12 +122,9 @@ impl<'w, 'j, 'a> Writer<'w, 'j, 'a> {
     /// A finding for each key that all the rules of `wish` miss, and one for the choice that is left.
     fn lacks(&mut self, fault: &Fault, wish: Wish, object: Value<'a>) {
         let graph = self.judge.graph;
-        let required = |rule: RuleId| {
-            let Check::Required { keys, if_present } = &graph[rule] else { return (&[][..], None) };
-            (&keys[..], if_present.as_deref())
-        };
+
         if let Wish::Rule(rule) = wish {
-            let (keys, if_present) = required(rule);
+            let (keys, if_present) = required(graph, rule);
             for key in keys {
                 if !self.explanation.has_more && !self.judge.evaluator.has_key(object, key) {
                     self.add(&Fault { rule, ..*fault }, message::of_missing_key(key, if_present), Some(key));
@@ -133,7 +134,7 @@ impl<'w, 'j, 'a> Writer<'w, 'j, 'a> {
         }
         let rules = self.judge.memory.wishes.rules(wish);
         let missing = |&(rule, _): &(RuleId, bool)| {
-            let keys = required(rule).0.iter().map(String::as_str);
+            let keys = required(graph, rule).0.iter().map(String::as_str);
             keys.filter(|key| !self.judge.evaluator.has_key(object, key)).collect()
         };
         let mut choices: Vec<Vec<&str>> = rules.iter().map(missing).collect();
@@ -259,4 +260,10 @@ impl<'w, 'j, 'a> Writer<'w, 'j, 'a> {
             id: self.ids.as_mut().and_then(|ids| ids.around(value)),
         });
     }
+}
+
+/// The keys that `rule` requires, and the key on whose presence it does.
+fn required(graph: &Graph, rule: RuleId) -> (&[String], Option<&str>) {
+    let Check::Required { keys, if_present } = &graph[rule] else { return (&[], None) };
+    (keys, if_present.as_deref())
 }

@@ -7,6 +7,7 @@
 mod parse;
 
 use crate::decimal::Decimal;
+use crate::skim;
 use crate::syntax::{Container, SyntaxError};
 use crate::token::{self, Token};
 
@@ -251,10 +252,12 @@ impl<'a> Value<'a> {
         if self.kind() != Kind::Object {
             return None;
         }
-        self.children().find(|child| {
-            child.entry().name.len as usize == name.len()
-                && child.key().is_some_and(|key| key.text == name.as_bytes())
-        })
+        let words = skim::words(name.as_bytes());
+        let is_name = |key: Key<'_>| {
+            if words.is_some() { skim::words(key.text) == words } else { key.text == name.as_bytes() }
+        };
+        self.children()
+            .find(|child| child.entry().name.len as usize == name.len() && child.key().is_some_and(is_name))
     }
 
     /// The child that is, or holds, the value at `index`.

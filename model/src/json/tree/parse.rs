@@ -66,7 +66,7 @@ pub(super) fn fill(text: &[u8], buffers: &mut Buffers) -> Option<usize> {
 }
 
 /// The key at `at`, and the offset of its value.
-#[inline]
+#[inline(always)]
 fn key(text: &[u8], at: usize, escaped_keys: &mut Vec<Vec<u8>>) -> Option<(Name, usize)> {
     if *text.get(at)? != b'"' {
         return None;

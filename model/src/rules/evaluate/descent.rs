@@ -63,6 +63,7 @@ impl<'a> Evaluator<'a> {
                     self.scratch.frames.push(std::mem::replace(&mut frame, inner));
                 }
                 Ok(verdict) => {
+                    self.guesses += usize::from(verdict && self.may_yet_fail(frame.node, here));
                     self.remember(&frame, verdict);
                     let Some(outer) = self.scratch.frames.pop() else { return verdict };
                     (frame, self.answer) = (outer, Some(verdict));

@@ -5,11 +5,14 @@ use rustc_hash::FxHashMap;
 use crate::decimal::Decimal;
 use crate::graph::Constant;
 use crate::matchers::Scalar;
+use crate::skim;
 
 /// Distinct scalars, numbered from zero in the order in which they were added.
 #[derive(Debug, Default)]
 pub(super) struct Dictionary {
-    strings: FxHashMap<Box<[u8]>, usize>,
+    /// By their length and their [words](skim::words).
+    short_strings: FxHashMap<(usize, (u64, u64)), usize>,
+    long_strings: FxHashMap<Box<[u8]>, usize>,
     /// A bit for each length of a string, modulo 64. It turns most other strings away unhashed.
     lengths: u64,
     /// Sorted by value.
@@ -39,7 +42,10 @@ impl Dictionary {
     }
 
     pub(super) fn add_string(&mut self, text: &str) -> usize {
-        let number = *self.strings.entry(text.as_bytes().into()).or_insert(self.len);
+        let number = *match skim::words(text.as_bytes()) {
+            Some(words) => self.short_strings.entry((text.len(), words)).or_insert(self.len),
+            None => self.long_strings.entry(text.as_bytes().into()).or_insert(self.len),
+        };
         self.lengths |= 1 << (text.len() % 64);
         self.len = self.len.max(number + 1);
         number
@@ -55,9 +61,15 @@ impl Dictionary {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn find_string(&self, text: &[u8]) -> Option<usize> {
-        if self.lengths >> (text.len() % 64) & 1 == 0 { None } else { self.strings.get(text).copied() }
+        if self.lengths >> (text.len() % 64) & 1 == 0 {
+            return None;
+        }
+        match skim::words(text) {
+            Some(words) => self.short_strings.get(&(text.len(), words)).copied(),
+            None => self.long_strings.get(text).copied(),
+        }
     }
 
     fn search(&self, number: &[u8]) -> Result<usize, usize> {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::Evaluator;
-use crate::graph::{NodeId, Span};
+use crate::graph::{Check, Keys, NodeId, Span};
 use crate::syntax::Container;
 use crate::tree::{Kind, Value};
 
@@ -40,7 +40,8 @@ impl<'a> Evaluator<'a> {
     /// The true position of `item` in its array.
     #[inline]
     pub fn position(&self, item: Value<'_>) -> u64 {
-        let omission = item.parent().and_then(|array| self.omission(array));
+        let array = if self.omissions.is_empty() { None } else { item.parent() };
+        let omission = array.and_then(|array| self.omission(array));
         omission.and_then(|it| it.positions.get(item.position()).copied()).unwrap_or(item.position() as u64)
     }
 
@@ -109,6 +110,24 @@ impl<'a> Evaluator<'a> {
     /// Whether `span` allows a `count` of the children of `container`, or may once that has ended.
     pub(super) fn allows(&mut self, container: Value<'_>, span: Span, count: u64) -> bool {
         span.contains(count) || (count < span.min && self.may_grow(container))
+    }
+
+    /// Whether children that `container` has still to get could break a rule of `node` itself.
+    #[inline]
+    pub(super) fn may_yet_fail(&self, node: NodeId, container: Value<'_>) -> bool {
+        let is_open = |check: &Check| {
+            if let Check::Members { keys: Keys::Name(key), .. }
+            | Check::Required { if_present: Some(key), .. } = check
+            {
+                return container.kind() == Kind::Object && !self.has_key(container, key);
+            }
+            let is_capped = matches!(check, Check::Size(_, span) | Check::Contains { count: span, .. } if span.max < u64::MAX);
+            is_capped
+                || matches!(check, Check::Unique)
+                || container.container().is_some_and(|it| check.is_on_members_of(it))
+        };
+        self.omission(container).is_some_and(|omission| omission.is_unfinished)
+            && self.graph.rules(node).any(|(_, check)| is_open(check))
     }
 
     fn may_grow(&mut self, container: Value<'_>) -> bool {

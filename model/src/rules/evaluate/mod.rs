@@ -134,7 +134,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The rules of `node`, arranged for use.
-    #[inline]
+    #[inline(always)]
     pub fn plan(&self, node: NodeId) -> &'a Plan {
         self.plans[node.index()].get_or_init(|| Box::new(Plan::new(self.graph, node)))
     }
@@ -158,9 +158,9 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Whether `value` passes `test`, or a guess.
-    #[inline]
+    #[inline(always)]
     pub fn passes_test(&mut self, test: &Test, value: Value<'_>) -> bool {
-        !test.kinds.has(value.kind()) || with_scalar(value, |it| self.passes_scalar(test, it)) == Some(true)
+        !test.kinds.has(value.kind()) || self.passes_in_full(test, value)
     }
 
     /// Whether `value` passes `step`, or a guess.
@@ -175,7 +175,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The rules of `plan` that may apply to `child`, which is a member or an item.
-    #[inline]
+    #[inline(always)]
     pub fn targets(&self, plan: &'a Plan, child: Value<'_>) -> &'a [Target] {
         match child.key() {
             Some(key) => plan.for_key(key.text),
@@ -184,21 +184,28 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Whether one of the [targets](Self::targets) of `child` does apply to it.
-    #[inline]
+    #[inline(always)]
     pub fn reaches(&mut self, target: &Target, child: Value<'a>) -> bool {
-        target.scope != Scope::Selected || {
-            let applies = self.applies(&self.graph[target.rule], self.position(child), child);
-            // Where a pattern has no answer, the guess is that the rule leaves the child alone.
-            !self.settle(applies.map(|applies| !applies))
-        }
+        target.scope != Scope::Selected || self.is_selected(target, child)
     }
 
     /// Whether `child` satisfies one of its [targets](Self::targets), or a guess.
+    #[inline]
     pub fn passes_target(&mut self, target: &Target, child: Value<'a>) -> bool {
         match (target.scope, child.key()) {
             (Scope::Key, Some(key)) => self.accepts_key(target.node, key.text),
             _ => !self.reaches(target, child) || self.accepts(target.node, child),
         }
+    }
+
+    fn is_selected(&mut self, target: &Target, child: Value<'a>) -> bool {
+        let applies = self.applies(&self.graph[target.rule], self.position(child), child);
+        // Where a pattern has no answer, the guess is that the rule leaves the child alone.
+        !self.settle(applies.map(|applies| !applies))
+    }
+
+    fn passes_in_full(&mut self, test: &Test, value: Value<'_>) -> bool {
+        with_scalar(value, |scalar| self.passes_scalar(test, scalar)) == Some(true)
     }
 
     #[inline]

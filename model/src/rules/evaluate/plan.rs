@@ -220,7 +220,7 @@ impl Plan {
     }
 
     /// The rules that may apply to a member with this unescaped `key`.
-    #[inline]
+    #[inline(always)]
     pub fn for_key(&self, key: &[u8]) -> &[Target] {
         let targets = self.names.find_string(key).map_or(self.by_name.last(), |name| self.by_name.get(name));
         targets.map_or(&[], Vec::as_slice)
