@@ -1,5 +1,6 @@
 //! The `roca-json` command, run as a user runs it.
 
+mod blame;
 mod cache;
 mod delegation;
 mod files;

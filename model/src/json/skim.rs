@@ -100,17 +100,42 @@ pub(crate) fn number_end(text: &[u8], start: usize) -> Option<(usize, bool)> {
     Some((at, at == whole))
 }
 
-/// A text of up to 16 bytes as two words that overlap as much as they must. With its length they identify it, and
-/// they compare without a call to `memcmp`.
-#[inline(always)]
-pub(crate) fn words(text: &[u8]) -> Option<(u64, u64)> {
-    if let Some((first, last)) = text.first_chunk().zip(text.last_chunk()) {
-        return (text.len() <= 16).then(|| (u64::from_le_bytes(*first), u64::from_le_bytes(*last)));
+/// The length of a text and the words at its two ends, which overlap as much as they must. Prints compare without
+/// a call to `memcmp`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Print {
+    len: u32,
+    words: (u64, u64),
+}
+
+impl Print {
+    /// That of no text.
+    pub(crate) const ABSENT: Self = Self { len: u32::MAX, words: (0, 0) };
+
+    #[inline(always)]
+    pub(crate) fn of(text: &[u8]) -> Self {
+        let words = if let Some((first, last)) = text.first_chunk().zip(text.last_chunk()) {
+            (u64::from_le_bytes(*first), u64::from_le_bytes(*last))
+        } else if let Some((first, last)) = text.first_chunk().zip(text.last_chunk()) {
+            (u32::from_le_bytes(*first).into(), u32::from_le_bytes(*last).into())
+        } else if let [first, .., last] | [first @ last] = text {
+            (u16::from_le_bytes([*first, *last]).into(), text[text.len() / 2].into())
+        } else {
+            (0, 0)
+        };
+        Self { len: text.len().try_into().unwrap_or(u32::MAX), words }
     }
-    if let Some((first, last)) = text.first_chunk().zip(text.last_chunk()) {
-        return Some((u32::from_le_bytes(*first).into(), u32::from_le_bytes(*last).into()));
+
+    #[inline]
+    pub(crate) fn len(self) -> usize {
+        self.len as usize
     }
-    Some((text.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)), 0))
+
+    /// Whether no other text has this print.
+    #[inline]
+    pub(crate) fn is_unique(self) -> bool {
+        self.len <= 16
+    }
 }
 
 fn ends_word(byte: u8) -> bool {

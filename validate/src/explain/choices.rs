@@ -2,7 +2,7 @@
 
 use roca_json_model::evaluate::{Scope, Step, Task, Union};
 use roca_json_model::graph::{Check, Graph, NodeId, RuleId};
-use roca_json_model::tree::{Key, Kind, Value};
+use roca_json_model::tree::{Kind, Value};
 
 use super::fault::{Condition, Problem, Under};
 use super::fit::{Fit, Flaw, REACH};
@@ -153,11 +153,14 @@ impl<'a> Walk<'_, '_, 'a> {
         if !evaluator.plan(otherwise).searched.has(Kind::Object) {
             return false;
         }
-        let is_refused = |key: Key<'_>| {
-            evaluator.plan(condition).for_key(key.text).iter().any(|target| target.scope == Scope::Named)
-                && self.judge.refuses_key(otherwise, key.text)
+        let is_refused = |&member: &Value<'a>| {
+            evaluator
+                .targets(evaluator.plan(condition), member)
+                .iter()
+                .any(|target| target.scope == Scope::Named)
+                && self.judge.refuses_member(otherwise, member)
         };
-        let Some(member) = value.children().find(|child| child.key().is_some_and(is_refused)) else {
+        let Some(member) = value.children().find(is_refused) else {
             return false;
         };
         let fit = self.judge.fit(condition, value, REACH);

@@ -8,6 +8,7 @@
 mod choices;
 mod condition;
 mod consequences;
+mod demand;
 mod fault;
 mod fit;
 mod message;

@@ -85,10 +85,10 @@ impl<'a> Judge<'_, 'a> {
             || self.graph.rules(node).any(|(_, check)| matches!(check, &Check::Names(keys) if is_never(keys)))
     }
 
-    /// Whether `node`, or a subschema that it includes outright, allows no member with this `key`.
-    pub(super) fn refuses_key(&self, node: NodeId, key: &[u8]) -> bool {
+    /// Whether `node`, or a subschema that it includes outright, allows no value for `member`.
+    pub(super) fn refuses_member(&self, node: NodeId, member: Value<'a>) -> bool {
         let refuses = |node| {
-            let mut targets = self.evaluator.plan(node).for_key(key).iter();
+            let mut targets = self.evaluator.targets(self.evaluator.plan(node), member).iter();
             targets.any(|target| target.scope != Scope::Selected && self.evaluator.plan(target.node).is_never)
         };
         refuses(node)

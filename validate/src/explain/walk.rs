@@ -3,14 +3,17 @@
 //! Each value is visited with its *duties*: the nodes that it has to satisfy. Their applicators add more
 //! duties for the same value, and their rules on members and items make the duties of its children.
 
-use roca_json_model::evaluate::{Scope, Target, Task};
+use std::ops::Range;
+
+use roca_json_model::evaluate::{Evaluator, Scope, Target, Task};
 use roca_json_model::graph::{Check, NodeId, RuleId};
 use roca_json_model::tree::Value;
 
+use super::Question;
+use super::choices::is_unevaluated;
 use super::fault::{Condition, Fault, Problem, Under};
-use super::fit::{Judge, REACH};
+use super::fit::Judge;
 use super::wish::Wish;
-use super::{Applied, Question};
 
 /// The walk stops once it has this many faults for each finding that is wanted, and this many more. Some faults
 /// say the same as others, or only follow from them.
@@ -45,6 +48,8 @@ pub(super) struct Memory {
     /// Those of the open containers, and then those of the value at hand.
     duties: Vec<Duty>,
     levels: Vec<Level>,
+    /// The unsettled rules on the child at hand.
+    targets: Vec<(Target, Under)>,
     /// The steps that wait for the other duties of the value at hand, each as a duty and its step's number.
     choices: Vec<(Duty, usize)>,
     unevaluated: Vec<(Duty, usize)>,
@@ -82,24 +87,20 @@ impl<'w, 'j, 'a> Walk<'w, 'j, 'a> {
         while self.memory.faults.len() <= enough
             && let Some(level) = self.memory.levels.last_mut()
         {
-            let parent = level.start;
-            if level.next_child == root.at(level.value).end_index() {
+            let (parent, rest) = (level.start, level.next_child..root.at(level.value).end_index());
+            let duties = &self.memory.duties[parent.duties..];
+            let Some(child) =
+                next_unsettled(self.judge.evaluator, duties, root, rest, &mut self.memory.targets)
+            else {
                 self.memory.levels.pop();
                 self.leave(parent);
                 continue;
-            }
-            let child = root.at(level.next_child);
+            };
             level.next_child = child.end_index();
             let start = self.begin_visit();
-            for at in parent.duties..start.duties {
-                let Duty { node, under } = self.memory.duties[at];
-                for target in self.judge.evaluator.targets(self.judge.evaluator.plan(node), child) {
-                    if target.scope == Scope::Key
-                        || !self.judge.evaluator.plan(target.node).ignores(child.kind())
-                    {
-                        self.apply(target, child, under);
-                    }
-                }
+            for at in 0..self.memory.targets.len() {
+                let (target, under) = self.memory.targets[at];
+                self.apply(target, child, under);
             }
             if self.memory.duties.len() > start.duties {
                 self.visit(child, start);
@@ -108,48 +109,6 @@ impl<'w, 'j, 'a> Walk<'w, 'j, 'a> {
         self.memory.faults.sort_by_key(|fault| (fault.value, !fault.problem.is_of_key()));
         self.drop_consequences();
         !self.memory.levels.is_empty()
-    }
-
-    /// Makes the first duties from what the caller asks of the root.
-    fn demand(&mut self, question: &Question<'_>) {
-        let (graph, root, rules) = (self.judge.graph, self.judge.root, question.demand.rules);
-        if let [(None, node)] = rules {
-            return self.follow(*node, None);
-        }
-        let is_on_key =
-            |rule: Option<RuleId>| rule.is_some_and(|rule| matches!(graph[rule], Check::Names(_)));
-        let (mut to_explain, mut rivals): (Vec<Applied>, Vec<Applied>) = Default::default();
-        for (position, &(rule, node)) in rules.iter().enumerate() {
-            let holds = match is_on_key(rule) {
-                true => question.key.is_none_or(|key| self.judge.evaluator.accepts_key(node, key)),
-                false => self.judge.evaluator.accepts(node, root),
-            };
-            if !holds {
-                let list = if (question.demand.is_fatal)(position) { &mut to_explain } else { &mut rivals };
-                list.push((rule, node));
-            }
-        }
-        if let (true, Some(&first)) = (to_explain.is_empty(), rivals.first()) {
-            // A branch that has no use for the member at all is the last to be believed.
-            rivals.retain(|&(rule, node)| !is_on_key(rule) && !self.judge.evaluator.plan(node).is_never);
-            let nodes: Vec<NodeId> = rivals.iter().map(|&(_, node)| node).collect();
-            match nodes.first() {
-                Some(&node) => {
-                    let choice = self.judge.choose(&nodes, root, REACH);
-                    self.take(choice, first.0.unwrap_or(RuleId { node, index: 0 }), None);
-                }
-                None => to_explain.push(first),
-            }
-        }
-        for (rule, node) in to_explain {
-            match (rule, self.judge.evaluator.plan(node).is_never) {
-                (Some(rule), true) => self.note(root, rule, Problem::Unwanted(node), None),
-                (Some(rule), false) if is_on_key(Some(rule)) => {
-                    self.note(root, rule, Problem::BadKey(node), None)
-                }
-                _ => self.follow(node, None),
-            }
-        }
     }
 
     #[inline]
@@ -164,21 +123,12 @@ impl<'w, 'j, 'a> Walk<'w, 'j, 'a> {
         }
     }
 
-    /// Gives `child` the duty of `target`, unless it is quickly settled.
-    fn apply(&mut self, target: &Target, child: Value<'a>, under: Under) {
-        let evaluator = &mut *self.judge.evaluator;
-        let plan = evaluator.plan(target.node);
-        let is_met = match target.scope == Scope::Key || child.container().is_none() {
-            true => evaluator.passes_target(target, child),
-            false => !evaluator.reaches(target, child),
-        };
-        if is_met {
-            return;
-        }
+    /// Gives `child` the duty of an unsettled `target`, or notes that it has no place here.
+    fn apply(&mut self, target: Target, child: Value<'a>, under: Under) {
         if target.scope == Scope::Named && self.judge.graph.keyword(target.rule) == "properties" {
             self.judge.memory.is_named[child.index()] = true;
         }
-        if plan.is_never {
+        if self.judge.evaluator.plan(target.node).is_never {
             self.note(child, target.rule, Problem::Unwanted(target.node), under);
         } else if target.scope == Scope::Key {
             self.note(child, target.rule, Problem::BadKey(target.node), under);
@@ -246,7 +196,7 @@ impl<'w, 'j, 'a> Walk<'w, 'j, 'a> {
                     self.follow(*node, duty.under);
                     continue;
                 }
-                Task::If(_) if super::choices::is_unevaluated(graph, step) => {
+                Task::If(_) if is_unevaluated(graph, step) => {
                     self.memory.unevaluated.push((duty, number));
                     continue;
                 }
@@ -284,4 +234,38 @@ impl<'w, 'j, 'a> Walk<'w, 'j, 'a> {
     pub(super) fn note(&mut self, value: Value<'_>, rule: RuleId, problem: Problem, under: Under) {
         self.memory.faults.push(Fault { value: value.index(), rule, problem, under });
     }
+}
+
+/// The first of the children with indices in `rest` that needs a visit, because it is a scalar that fails a rule
+/// of its parent's `duties`, or a container to which one applies. Leaves those rules in `unsettled`.
+#[inline(never)]
+fn next_unsettled<'a>(
+    evaluator: &mut Evaluator<'a>,
+    duties: &[Duty],
+    root: Value<'a>,
+    mut rest: Range<usize>,
+    unsettled: &mut Vec<(Target, Under)>,
+) -> Option<Value<'a>> {
+    unsettled.clear();
+    while !rest.is_empty() {
+        let child = root.at(rest.start);
+        let kind = child.kind();
+        for duty in duties {
+            for target in evaluator.targets(evaluator.plan(duty.node), child) {
+                let is_settled = match kind.container() {
+                    _ if target.sure.has(kind) => true,
+                    Some(_) if target.scope != Scope::Key => !evaluator.reaches(target, child),
+                    _ => evaluator.passes_target(target, child),
+                };
+                if !is_settled {
+                    unsettled.push((*target, duty.under));
+                }
+            }
+        }
+        if !unsettled.is_empty() {
+            return Some(child);
+        }
+        rest.start = child.end_index();
+    }
+    None
 }

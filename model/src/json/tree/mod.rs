@@ -7,7 +7,7 @@
 mod parse;
 
 use crate::decimal::Decimal;
-use crate::skim;
+use crate::skim::Print;
 use crate::syntax::{Container, SyntaxError};
 use crate::token::{self, Token};
 
@@ -49,14 +49,14 @@ struct Entry {
 struct Name {
     /// The offset of its opening quote.
     offset: u32,
-    /// Its length once it is unescaped.
-    len: u32,
+    /// Of its unescaped text.
+    print: Print,
     /// Its place among the escaped keys, if it is one.
     unescaped: u32,
 }
 
 impl Name {
-    const ABSENT: Self = Self { offset: NONE, len: NONE, unescaped: NONE };
+    const ABSENT: Self = Self { offset: NONE, print: Print::ABSENT, unescaped: NONE };
 }
 
 /// What the spelling of a value says about it.
@@ -208,10 +208,10 @@ impl<'a> Value<'a> {
     /// Its name, if it is a member of an object.
     #[inline]
     pub fn key(self) -> Option<Key<'a>> {
-        let Name { offset, len, unescaped } = self.entry().name;
+        let Name { offset, print, unescaped } = self.entry().name;
         let text = match (offset, unescaped) {
             (NONE, _) => return None,
-            (_, NONE) => &self.tree.text[offset as usize + 1..][..len as usize],
+            (_, NONE) => &self.tree.text[offset as usize + 1..][..print.len()],
             _ => &self.tree.buffers.escaped_keys[unescaped as usize],
         };
         Some(Key { offset: offset as usize, text })
@@ -252,12 +252,17 @@ impl<'a> Value<'a> {
         if self.kind() != Kind::Object {
             return None;
         }
-        let words = skim::words(name.as_bytes());
-        let is_name = |key: Key<'_>| {
-            if words.is_some() { skim::words(key.text) == words } else { key.text == name.as_bytes() }
-        };
-        self.children()
-            .find(|child| child.entry().name.len as usize == name.len() && child.key().is_some_and(is_name))
+        let print = Print::of(name.as_bytes());
+        self.children().find(|child| {
+            child.key_print() == print
+                && (print.is_unique() || child.key().is_some_and(|key| key.text == name.as_bytes()))
+        })
+    }
+
+    /// The print of its key, which is [absent](Print::ABSENT) unless it is a member.
+    #[inline]
+    pub(crate) fn key_print(self) -> Print {
+        self.entry().name.print
     }
 
     /// The child that is, or holds, the value at `index`.

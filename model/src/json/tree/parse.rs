@@ -2,7 +2,7 @@
 //! wrong with any other.
 
 use super::{Buffers, Entry, Kind, NONE, Name};
-use crate::skim::{number_end, space_end, string_end};
+use crate::skim::{Print, number_end, space_end, string_end};
 use crate::syntax::{Cause, Expect, Part, SyntaxError};
 use crate::token::{self, End, Halt};
 
@@ -72,10 +72,10 @@ fn key(text: &[u8], at: usize, escaped_keys: &mut Vec<Vec<u8>>) -> Option<(Name,
         return None;
     }
     let (end, is_escaped) = string_end(text, at)?;
-    let mut name = Name { offset: at as u32, len: (end - at - 2) as u32, unescaped: NONE };
+    let mut name = Name { offset: at as u32, print: Print::of(&text[at + 1..end - 1]), unescaped: NONE };
     if is_escaped {
         let unescaped = token::unescape(&text[at + 1..end - 1]).into_owned();
-        (name.len, name.unescaped) = (unescaped.len() as u32, escaped_keys.len() as u32);
+        (name.print, name.unescaped) = (Print::of(&unescaped), escaped_keys.len() as u32);
         escaped_keys.push(unescaped);
     }
     let colon = space_end(text, end);

@@ -117,8 +117,9 @@ impl<'a> Evaluator<'a> {
             let child = value.at(frame.child);
             let targets = self.targets(plan, child);
             while let Some(target) = targets.get(frame.target) {
-                let holds = match (target.scope, child.key()) {
-                    (Scope::Key, Some(key)) => self.accepts_key(target.node, key.text),
+                let holds = match target.scope {
+                    _ if target.sure.has(child.kind()) => true,
+                    Scope::Key => self.passes_target(target, child),
                     _ => {
                         (self.answer.is_none() && !self.reaches(target, child))
                             || self.ask(target.node, child)?

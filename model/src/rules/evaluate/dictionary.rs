@@ -5,13 +5,13 @@ use rustc_hash::FxHashMap;
 use crate::decimal::Decimal;
 use crate::graph::Constant;
 use crate::matchers::Scalar;
-use crate::skim;
+use crate::skim::Print;
 
 /// Distinct scalars, numbered from zero in the order in which they were added.
 #[derive(Debug, Default)]
 pub(super) struct Dictionary {
-    /// By their length and their [words](skim::words).
-    short_strings: FxHashMap<(usize, (u64, u64)), usize>,
+    /// Those that their prints identify.
+    short_strings: FxHashMap<Print, usize>,
     long_strings: FxHashMap<Box<[u8]>, usize>,
     /// A bit for each length of a string, modulo 64. It turns most other strings away unhashed.
     lengths: u64,
@@ -42,9 +42,9 @@ impl Dictionary {
     }
 
     pub(super) fn add_string(&mut self, text: &str) -> usize {
-        let number = *match skim::words(text.as_bytes()) {
-            Some(words) => self.short_strings.entry((text.len(), words)).or_insert(self.len),
-            None => self.long_strings.entry(text.as_bytes().into()).or_insert(self.len),
+        let number = *match Print::of(text.as_bytes()) {
+            print if print.is_unique() => self.short_strings.entry(print).or_insert(self.len),
+            _ => self.long_strings.entry(text.as_bytes().into()).or_insert(self.len),
         };
         self.lengths |= 1 << (text.len() % 64);
         self.len = self.len.max(number + 1);
@@ -61,15 +61,19 @@ impl Dictionary {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn find_string(&self, text: &[u8]) -> Option<usize> {
-        if self.lengths >> (text.len() % 64) & 1 == 0 {
+        self.find_printed(Print::of(text), || text)
+    }
+
+    /// The number of the string that has this `print`. Its `text` is asked for only if the print is not enough.
+    #[inline(always)]
+    pub(super) fn find_printed<'t>(&self, print: Print, text: impl FnOnce() -> &'t [u8]) -> Option<usize> {
+        if self.lengths >> (print.len() % 64) & 1 == 0 {
             return None;
         }
-        match skim::words(text) {
-            Some(words) => self.short_strings.get(&(text.len(), words)).copied(),
-            None => self.long_strings.get(text).copied(),
-        }
+        if print.is_unique() { self.short_strings.get(&print) } else { self.long_strings.get(text()) }
+            .copied()
     }
 
     fn search(&self, number: &[u8]) -> Result<usize, usize> {

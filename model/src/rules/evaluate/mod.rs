@@ -16,6 +16,7 @@ use rustc_hash::FxHashMap;
 
 use crate::graph::{Check, Graph, NodeId, RuleId};
 use crate::matchers::{Matchers, Scalar, Undecided};
+use crate::skim::Print;
 use crate::token::{self, Token};
 use crate::tree::{Kind, Tree, Value};
 use descent::{Frame, Pause, Progress};
@@ -177,9 +178,10 @@ impl<'a> Evaluator<'a> {
     /// The rules of `plan` that may apply to `child`, which is a member or an item.
     #[inline(always)]
     pub fn targets(&self, plan: &'a Plan, child: Value<'_>) -> &'a [Target] {
-        match child.key() {
-            Some(key) => plan.for_key(key.text),
-            None => plan.for_position(self.position(child)),
+        if child.key_print().len() == Print::ABSENT.len() {
+            plan.for_position(self.position(child))
+        } else {
+            plan.for_member(child)
         }
     }
 
@@ -192,8 +194,8 @@ impl<'a> Evaluator<'a> {
     /// Whether `child` satisfies one of its [targets](Self::targets), or a guess.
     #[inline]
     pub fn passes_target(&mut self, target: &Target, child: Value<'a>) -> bool {
-        match (target.scope, child.key()) {
-            (Scope::Key, Some(key)) => self.accepts_key(target.node, key.text),
+        match target.scope {
+            Scope::Key => child.key().is_none_or(|key| self.accepts_key(target.node, key.text)),
             _ => !self.reaches(target, child) || self.accepts(target.node, child),
         }
     }

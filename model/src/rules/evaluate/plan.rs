@@ -6,7 +6,7 @@ use super::dictionary::Dictionary;
 use super::union::Union;
 use crate::graph::{Check, Graph, Keys, NodeId, RuleId, Span, Types};
 use crate::syntax::Container;
-use crate::tree::Kind;
+use crate::tree::{Kind, Value};
 
 /// The plan of each node, made when it is first needed.
 #[derive(Default)]
@@ -42,8 +42,8 @@ impl Kinds {
         self.0 & Self::of(kind).0 != 0
     }
 
-    /// The kinds of which some value does not have one of `types`.
-    fn beyond(types: Types) -> Self {
+    /// The kinds of which every value has one of `types`.
+    fn within(types: Types) -> Self {
         let each = [
             (Types::OBJECT, Self::of(Kind::Object)),
             (Types::ARRAY, Self::of(Kind::Array)),
@@ -54,7 +54,7 @@ impl Kinds {
             (Types::NULL, Self::of(Kind::Null)),
         ];
         let within = each.into_iter().filter(|(one, _)| types.meets(*one));
-        Self(!within.fold(Self::NONE, |all, (_, kinds)| all.with(kinds)).0)
+        within.fold(Self::NONE, |all, (_, kinds)| all.with(kinds))
     }
 }
 
@@ -125,6 +125,23 @@ pub struct Target {
     pub node: NodeId,
     /// Which children it is for.
     pub scope: Scope,
+    /// Some kinds of child that are sure to pass, so that the commonest nodes need not be looked up.
+    pub sure: Kinds,
+}
+
+impl Target {
+    fn new(graph: &Graph, rule: RuleId, node: NodeId, scope: Scope) -> Self {
+        let sure = match &graph[node].rules[..] {
+            [only]
+                if scope != Scope::Key
+                    && let Check::Type(types) = only.check =>
+            {
+                Kinds::within(types)
+            }
+            _ => Kinds::NONE,
+        };
+        Self { rule, node, scope, sure }
+    }
 }
 
 /// Which children a [`Target`] is for.
@@ -151,7 +168,7 @@ impl Plan {
                     plan.is_never = true;
                     plan.test(rule, Kinds::ALL, None);
                 }
-                Check::Type(types) => plan.test(rule, Kinds::beyond(*types), None),
+                Check::Type(types) => plan.test(rule, Kinds(!Kinds::within(*types).0), None),
                 Check::Enum(constants) => {
                     let mut dictionary = Dictionary::default();
                     constants.iter().for_each(|constant| _ = dictionary.add(constant));
@@ -198,11 +215,11 @@ impl Plan {
         }
         if !on_members.is_empty() {
             plan.entered = plan.entered.with(objects);
-            plan.index_members(&on_members);
+            plan.index_members(graph, &on_members);
         }
         if !on_items.is_empty() {
             plan.entered = plan.entered.with(arrays);
-            plan.index_items(&on_items);
+            plan.index_items(graph, &on_items);
         }
         plan.searched = plan.searched.with(plan.entered);
         plan
@@ -219,11 +236,11 @@ impl Plan {
         self.names.find_string(key.as_bytes()).is_some()
     }
 
-    /// The rules that may apply to a member with this unescaped `key`.
+    /// The rules that may apply to `member`.
     #[inline(always)]
-    pub fn for_key(&self, key: &[u8]) -> &[Target] {
-        let targets = self.names.find_string(key).map_or(self.by_name.last(), |name| self.by_name.get(name));
-        targets.map_or(&[], Vec::as_slice)
+    pub(super) fn for_member(&self, member: Value<'_>) -> &[Target] {
+        let name = self.names.find_printed(member.key_print(), || member.key().map_or(&[], |key| key.text));
+        name.map_or(self.by_name.last(), |name| self.by_name.get(name)).map_or(&[], Vec::as_slice)
     }
 
     /// The rules that may apply to the item at `position`.
@@ -248,7 +265,7 @@ impl Plan {
     }
 
     /// A rule without `Keys` is one on every key itself.
-    fn index_members(&mut self, rules: &[(RuleId, NodeId, Option<&Keys>)]) {
+    fn index_members(&mut self, graph: &Graph, rules: &[(RuleId, NodeId, Option<&Keys>)]) {
         let mut names: Vec<Option<&String>> = Vec::new();
         for keys in rules.iter().filter_map(|(_, _, keys)| *keys) {
             let listed = match keys {
@@ -266,7 +283,7 @@ impl Plan {
         for &(rule, node, keys) in rules {
             let (scope, except) = match keys {
                 Some(Keys::Name(name)) => {
-                    let target = Target { rule, node, scope: Scope::Named };
+                    let target = Target::new(graph, rule, node, Scope::Named);
                     self.by_name[self.names.add_string(name)].push(target);
                     continue;
                 }
@@ -278,13 +295,13 @@ impl Plan {
             };
             for (name, targets) in names.iter().zip(&mut self.by_name) {
                 if name.is_none_or(|name| except.binary_search(name).is_err()) {
-                    targets.push(Target { rule, node, scope });
+                    targets.push(Target::new(graph, rule, node, scope));
                 }
             }
         }
     }
 
-    fn index_items(&mut self, rules: &[(RuleId, NodeId, Span)]) {
+    fn index_items(&mut self, graph: &Graph, rules: &[(RuleId, NodeId, Span)]) {
         // A tuple has a rule for each position, so there are lists for all of its positions.
         let last = rules.len();
         self.by_position = vec![Vec::new(); last + 1];
@@ -292,7 +309,7 @@ impl Plan {
             for position in span.min.min(last as u64)..=span.max.min(last as u64) {
                 let is_sure = position < last as u64 || (span.min <= position && span.max == u64::MAX);
                 let scope = if is_sure { Scope::Offered } else { Scope::Selected };
-                self.by_position[position as usize].push(Target { rule, node, scope });
+                self.by_position[position as usize].push(Target::new(graph, rule, node, scope));
             }
         }
     }
