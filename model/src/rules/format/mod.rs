@@ -88,8 +88,8 @@ fn in_place(name: &str, dialect: &str) -> InPlace {
 /// those, like `\a`, while others like `\-` are in common use, and the `jsonschema` crate draws the line.
 fn is_regex(text: &[u8]) -> Option<bool> {
     let source = str::from_utf8(text).ok()?;
-    if pattern::is_valid_in(source, Mode::Unicode) {
+    if pattern::is_valid_in(source, Mode::Unicode)? {
         return Some(true);
     }
-    (!pattern::is_valid_in(source, Mode::Legacy)).then_some(false)
+    (!pattern::is_valid_in(source, Mode::Legacy)?).then_some(false)
 }

@@ -42,7 +42,7 @@ pub(crate) struct Dfa {
 }
 
 impl Dfa {
-    /// The automaton of `tree`, unless that has a backreference.
+    /// The automaton of `tree`, unless that has a backreference or too many sets.
     pub(crate) fn new(tree: &Tree) -> Option<Self> {
         Parts::new(tree).map(|parts| Self::with_start_states(Arc::new(parts)))
     }

@@ -10,6 +10,9 @@ use crate::rules::pattern::{CharSet, Direction, Mode, Node, Tree, UNBOUNDED};
 /// A repeat whose counts are this far apart is worth a start state of its own: see [`Parts::lengths`].
 const WIDE_REPEAT: u32 = 32;
 
+/// Finding the classes takes up to as many steps as the number of sets times the number of their ranges.
+const MAX_CLASS_WORK: usize = 1 << 28;
+
 /// The most [`Parts::lengths`].
 const MAX_LENGTHS: usize = 8;
 
@@ -79,11 +82,15 @@ pub(super) struct Parts {
 }
 
 impl Parts {
-    /// The parts of `tree`, unless it has a backreference.
+    /// The parts of `tree`, unless it has a backreference, or over ten thousand different sets or so.
     pub(super) fn new(tree: &Tree) -> Option<Self> {
         let mut builder = Builder::default();
         let root = builder.add(&tree.root)?;
         let Builder { parts, sets, lookbehinds, size, mut lengths, .. } = builder;
+        let ranges: usize = sets.iter().map(|set| set.ranges().len()).sum();
+        if ranges.saturating_mul(sets.len()) > MAX_CLASS_WORK {
+            return None;
+        }
         lengths.push(UNBOUNDED);
         lengths.sort_unstable();
         lengths.dedup();

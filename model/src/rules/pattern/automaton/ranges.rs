@@ -57,7 +57,7 @@ pub struct Edge {
 
 impl Automaton {
     /// The automaton of `source`, which may make `max_states` states. There is none for a text that is no
-    /// pattern, or for a pattern with a backreference.
+    /// pattern, or for a pattern with a backreference or with some ten thousand different sets.
     pub fn new(source: &str, max_states: usize) -> Option<Self> {
         Some(Self { dfa: Dfa::new(&parse(source).ok()?)?, max_states })
     }

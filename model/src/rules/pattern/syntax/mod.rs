@@ -47,9 +47,14 @@ pub fn check(source: &str) -> Result<(), PatternError> {
     parse(source).map(drop)
 }
 
-/// Whether `source` is a pattern in this `mode`. No tree is built, so a long text takes little memory.
-pub(crate) fn is_valid_in(source: &str, mode: Mode) -> bool {
-    read(source, mode, false).is_ok()
+/// Whether `source` is a pattern in this `mode`, unless it nests too deeply to tell.
+///
+/// No tree is built, so a long text takes little memory.
+pub(crate) fn is_valid_in(source: &str, mode: Mode) -> Option<bool> {
+    match read(source, mode, false) {
+        Ok(_) => Some(true),
+        Err(mistake) => (!mistake.is_our_limit).then_some(false),
+    }
 }
 
 fn read(source: &str, mode: Mode, builds_tree: bool) -> Result<Tree, Mistake> {

@@ -180,7 +180,7 @@ fn the_engines_agree_on_generated_patterns() {
         let source = generate::pattern(random);
         let tree = parse(&source);
         assert_eq!(
-            is_valid_in(&source, Mode::Unicode),
+            is_valid_in(&source, Mode::Unicode).unwrap(),
             tree.as_ref().is_ok_and(|tree| tree.mode == Mode::Unicode)
         );
         let Ok(tree) = tree else { continue };
@@ -264,6 +264,13 @@ fn a_step_that_is_too_hard_is_so_whatever_came_before() {
     assert_eq!(answers[..3], [Ok(false), Ok(false), Err(Failure::Backtracking)]);
     // Backtracking takes over, and finds this match at its first try.
     assert_eq!(engine(source, 1_000_000).is_match("a".repeat(9_usize.pow(5)).as_bytes()), Ok(true));
+}
+
+#[test]
+fn a_pattern_with_too_many_sets_for_an_automaton_still_matches() {
+    let source: String = ('\u{4E00}'..).take(12_000).map(|other| format!("[^{other}]")).collect();
+    assert!(Automaton::new(&source, 100).is_none());
+    assert_eq!(engine(&source, 1000).is_match("a".repeat(12_000).as_bytes()), Ok(true));
 }
 
 #[test]
