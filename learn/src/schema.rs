@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use roca_json_model::Model;
 use roca_json_model::bundle::{Bundle, Source};
 use roca_json_model::graph::Graph;
+use roca_json_model::{Model, Program};
 use serde_json::Value;
 use typed_arena::Arena;
 use xxhash_rust::xxh3::Xxh3;
@@ -93,6 +93,14 @@ impl Schema {
         }
         let delegated = program::learn(&self.bundle, self.walked.delegate_whole(UNPROVEN), &[], progress)?;
         delegated.ok_or_else(|| Error::TooComplex(UNPROVEN.to_owned()))
+    }
+
+    /// A model without automata, for the solver. Unlike a learned one, it keeps the subschemas that ask
+    /// nothing and the bare references.
+    #[doc(hidden)]
+    pub fn rules(&self) -> Result<Model, Error> {
+        let lower::Lowered { graph, unlearned } = self.walked.lower_whole()?;
+        Ok(Model::new(self.bundle.clone(), Program::unlearned(graph, Vec::new())).delegating_to(unlearned))
     }
 
     /// Where the keyword at `pointer` is written, in the document that a model's graph calls `uri`. The

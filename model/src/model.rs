@@ -58,6 +58,11 @@ impl Model {
     }
 
     #[doc(hidden)]
+    pub fn bundle(&self) -> &Bundle {
+        &self.bundle
+    }
+
+    #[doc(hidden)]
     pub fn program(&self) -> &Program {
         &self.program
     }

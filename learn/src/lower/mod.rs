@@ -44,6 +44,15 @@ impl Walked {
         Ok(Lowered { graph, unlearned: (!places.is_empty()).then(|| self.unlearned(places)) })
     }
 
+    /// The same rules with nothing dropped, so that each subschema that was written has its node.
+    pub(crate) fn lower_whole(&self) -> Result<Lowered, Error> {
+        let mut graph = self.graph.clone();
+        let mut delegated = loops::break_loops(&mut graph)?;
+        delegated.extend(unevaluated::rewrite(&mut graph, &self.annotations));
+        let places: Vec<_> = delegated.into_iter().map(|node| (node, node)).collect();
+        Ok(Lowered { graph, unlearned: (!places.is_empty()).then(|| self.unlearned(places)) })
+    }
+
     /// The graph that delegates every document.
     pub(crate) fn delegate_whole(&self, reason: &str) -> Lowered {
         let root = Node { rules: Vec::new(), ..self.graph[Graph::ROOT].clone() };
