@@ -82,8 +82,9 @@ impl Display for Table {
         let columns: Vec<(usize, bool)> = (0..self.rows[0].len())
             .map(|column| {
                 let cells = || self.rows.iter().map(|row| &row[column]);
-                let is_numeric =
-                    cells().skip(1).all(|cell| cell.starts_with(|first| matches!(first, '0'..='9' | '–')));
+                // The first column names the rows, even where a name starts with a count.
+                let is_numeric = column > 0
+                    && cells().skip(1).all(|cell| cell.starts_with(|first| matches!(first, '0'..='9' | '–')));
                 (cells().map(|cell| cell.chars().count()).fold(3, usize::max), is_numeric)
             })
             .collect();

@@ -11,7 +11,7 @@ use crate::workloads::{Source, Workload};
 
 const COUNTS: [usize; 3] = [20, 200, 2000];
 /// An input on which a run takes this long is not made larger, so that a very slow case cannot hold up the rest.
-const LONG_SECONDS: f64 = 2.0;
+const LONG_SECONDS: f64 = 4.0;
 
 pub fn measure(
     contenders: &Contenders,
@@ -31,6 +31,7 @@ pub fn measure(
     ]);
     let mut summary =
         Table::new(["schema", "20, ns a byte", "200", "2,000", "worst cost of ten times the size"]);
+    let mut shortened = Vec::new();
     for shape in Shape::ALL {
         let mut costs: Vec<f64> = Vec::new();
         for count in COUNTS {
@@ -44,10 +45,11 @@ pub fn measure(
             let one_thread = |workload: &Workload| with_threads(contenders.on_file(workload), 1);
 
             let full_size = megabytes * 1_000_000 / 4;
-            let mut workload = write(full_size / 16)?;
+            let mut workload = write(full_size / 256)?;
             let learning = contenders.prepare(&workload)?;
-            for bytes in [full_size / 4, full_size] {
+            for bytes in [64, 16, 4, 1].map(|share| full_size / share) {
                 if one_thread(&workload).run()?.seconds >= LONG_SECONDS {
+                    shortened.push(format!("{} on {:.2} MB", workload.name, workload.megabytes));
                     break;
                 }
                 workload = write(bytes)?;
@@ -63,7 +65,7 @@ pub fn measure(
                 count.to_string(),
                 format!("{:.2}", learning.seconds),
                 format!("{:.1}", start.seconds * 1e3),
-                format!("{:.1}", workload.megabytes),
+                format!("{:.2}", workload.megabytes),
                 format!("{cost:.2}"),
                 cell(costs.last().map(|smaller| cost / smaller), 2),
             ]);
@@ -81,5 +83,11 @@ pub fn measure(
     );
     report.table(&table);
     report.summarise(summary);
+    if !shortened.is_empty() {
+        report.summarise(format!(
+            "These were too slow for an input of the full size: {}.",
+            shortened.join(", ")
+        ));
+    }
     Ok(())
 }

@@ -13,8 +13,9 @@ use crate::report::{Report, Table, cell, geometric_mean, mean_and_least};
 use crate::stopwatch::race_to_success;
 use crate::workloads::{Group, Source, Workload};
 
-/// The time to aim at on one thread. It is over a quarter of a second, since a longer input does not
-/// lengthen the start-up.
+/// The least time that an input has to take on one thread.
+const LEAST_SECONDS: f64 = 0.25;
+/// The time to aim at. It is longer, since a longer input does not lengthen the start-up.
 const AIM_SECONDS: f64 = 0.32;
 
 struct Row<'a> {
@@ -67,8 +68,8 @@ pub fn measure(
         report.heading("Two threads");
         report.paragraph(&format!(
             "The throughput of two threads, and of two one-thread processes at once, over that of one thread. Each \
-             input is one file, lengthened by repeating its records or items until one thread takes about a quarter \
-             of a second. An array whose items must be unique is repeated whole, inside another. Median of \
+             input is one file, lengthened by repeating its records or items until one thread takes a quarter \
+             of a second or more. An array whose items must be unique is repeated whole, inside another. Median of \
              {repetitions} runs."
         ));
         report.table(&table);
@@ -88,22 +89,29 @@ fn measure_one<'a>(
     let job = |workload: &Workload, threads| with_threads(contenders.on_file(workload), threads);
     contenders.prepare(workload)?;
     workload.warm()?;
-    let [trial] = race_to_success([job(workload, 1)], 1, &doing)?;
+    let [trial] = race_to_success([job(workload, 1)], repetitions, &doing)?;
 
-    let scratch = source.scratch()?;
-    let long = lengthen(workload, (AIM_SECONDS / trial.seconds).ceil() as usize, source, &scratch)?;
-    if long.schema != workload.schema {
-        contenders.prepare(&long)?;
+    let mut copies = (AIM_SECONDS / trial.seconds).ceil();
+    loop {
+        let scratch = source.scratch()?;
+        let long = lengthen(workload, copies as usize, source, &scratch)?;
+        if long.schema != workload.schema {
+            contenders.prepare(&long)?;
+        }
+        let runs =
+            race_to_success([job(&long, 1), job(&long, 2), job(&long, 1).twice()], repetitions, &doing)?;
+        let [one, two, pair] = runs.map(|run| run.seconds);
+        if one >= LEAST_SECONDS {
+            return Ok(Row {
+                name: &workload.name,
+                megabytes: long.megabytes,
+                one_thread_seconds: one,
+                threads_gain: one / two,
+                processes_gain: 2.0 * one / pair,
+            });
+        }
+        copies = (copies * AIM_SECONDS / one).ceil();
     }
-    let runs = race_to_success([job(&long, 1), job(&long, 2), job(&long, 1).twice()], repetitions, &doing)?;
-    let [one, two, pair] = runs.map(|run| run.seconds);
-    Ok(Row {
-        name: &workload.name,
-        megabytes: long.megabytes,
-        one_thread_seconds: one,
-        threads_gain: one / two,
-        processes_gain: 2.0 * one / pair,
-    })
 }
 
 /// The workload as one file of `copies` times its size, which lasts as long as `scratch`. Naming the short
