@@ -168,3 +168,22 @@ fn a_fault_is_found_below_any_depth_of_unions() {
         [format!("{}: expected an integer or an array, found null", "/1".repeat(depth))]
     );
 }
+
+#[test]
+fn a_pattern_that_matches_speaks_for_its_branch() {
+    let bundle = |ending: &str, option: &str| json!({ "properties": { "file": { "pattern": ending }, option: { "type": "boolean" } } });
+    Schema::new(json!({ "oneOf": [bundle("js$", "mangle"), bundle("html$", "collapse")] })).says(
+        json!({ "collapse": "?", "file": "a.html" }),
+        &["/collapse: expected a boolean, found a string"],
+    );
+}
+
+#[test]
+fn a_condition_on_a_wide_object_is_named_at_each_member() {
+    let schema =
+        Schema::new(json!({ "dependentSchemas": { "z": { "patternProperties": { "^1.$": false } } } }));
+    let members: String = (0..300).map(|number| format!(r#""{number}": 0, "#)).collect();
+    let expected =
+        (10..20).map(|key| format!(r#"/{key}: the key "{key}" is not allowed here (when "z" is present)"#));
+    assert_eq!(schema.reports(&format!(r#"{{{members}"z": 0}}"#)), expected.collect::<Vec<_>>());
+}

@@ -5,7 +5,8 @@ use roca_json_model::graph::{Check, Graph, NodeId, RuleId};
 use roca_json_model::tree::{Kind, Value};
 
 use super::fault::{Condition, Problem, Under};
-use super::fit::{Fit, Flaw, REACH};
+use super::fit::{Fit, Flaw};
+use super::judge::REACH;
 use super::rivals::Choice;
 use super::walk::{Duty, Walk};
 

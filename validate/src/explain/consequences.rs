@@ -8,7 +8,7 @@ use roca_json_model::graph::NodeId;
 use roca_json_model::tree::Value;
 
 use super::fault::{Condition, Fault, Problem};
-use super::fit::REACH;
+use super::judge::REACH;
 use super::walk::Walk;
 
 /// How many conditions are followed outwards from one fault, and how many faults are tried for one count.

@@ -3,7 +3,7 @@
 use roca_json_model::graph::{Check, NodeId, RuleId};
 
 use super::fault::Problem;
-use super::fit::REACH;
+use super::judge::REACH;
 use super::walk::Walk;
 use super::{Applied, Question};
 

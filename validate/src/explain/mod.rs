@@ -1,9 +1,9 @@
 //! Says what is wrong with a value. The automata have already given the verdict; nothing here can change it.
 //!
 //! `walk` goes through the value once with the subschemas that it had to satisfy, and notes each *fault* in a
-//! few bytes. Where the schema offers a choice, `choices` asks `rivals` which branch was meant, by the measure
-//! in `fit`. `consequences` drops the faults that only follow from others. Then `place` and `message` turn
-//! into findings as many faults as were asked for.
+//! few bytes. Where the schema offers a choice, `choices` asks `rivals` which branch was meant, by the `fit`
+//! that `judge` measures. `consequences` drops the faults that only follow from others. Then `wording` turns
+//! into findings as many faults as were asked for. docs/reports.md gives the rules as a user meets them.
 
 mod choices;
 mod condition;
@@ -11,6 +11,7 @@ mod consequences;
 mod demand;
 mod fault;
 mod fit;
+mod judge;
 mod message;
 mod place;
 mod rivals;
@@ -26,7 +27,7 @@ use roca_json_model::matchers::Matchers;
 use roca_json_model::syntax::SyntaxError;
 use roca_json_model::tree::{Buffers, Tree};
 
-use fit::Judge;
+use judge::Judge;
 use walk::Walk;
 use wording::{Phrases, Writer};
 
@@ -120,7 +121,7 @@ impl Finding {
 pub(crate) struct Explainer {
     tree: Buffers,
     evaluator: Option<Box<Scratch>>,
-    judge: fit::Memory,
+    judge: judge::Memory,
     walk: walk::Memory,
     phrases: Phrases,
 }

@@ -4,7 +4,7 @@ use roca_json_model::graph::push_segment;
 use roca_json_model::tree::Value;
 use rustc_hash::FxHashMap;
 
-use super::fit::Judge;
+use super::judge::Judge;
 
 /// The JSON Pointer from the root to `value`, and the same with `*` for positions and free keys. `path` is
 /// scratch space.

@@ -7,7 +7,8 @@ use roca_json_model::evaluate::{Scope, Task, Union};
 use roca_json_model::graph::{Check, Graph, NodeId, RuleId};
 use roca_json_model::tree::Value;
 
-use super::fit::{Fit, Flaw, Judge, Lead};
+use super::fit::{Fit, Flaw, Lead};
+use super::judge::Judge;
 use super::wish::{Wish, Wishes};
 
 /// How many of the branches that a wrong tag rules out are measured.

@@ -12,7 +12,7 @@ use roca_json_model::tree::Value;
 use super::Question;
 use super::choices::is_unevaluated;
 use super::fault::{Condition, Fault, Problem, Under};
-use super::fit::Judge;
+use super::judge::Judge;
 use super::wish::Wish;
 
 /// The walk stops once it has this many faults for each finding that is wanted, and this many more. Some faults

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::condition::Statement;
 use super::fault::{Condition, Fault, Problem};
-use super::fit::Judge;
+use super::judge::Judge;
 use super::message::{self, Expected};
 use super::place::{self, Ids};
 use super::suggestion::Speller;
@@ -22,6 +22,13 @@ use super::{At, Demand, Explainer, Explanation, Finding, Question};
 const KEPT: usize = 4096;
 /// How many of the findings before it a new one is compared with, at most.
 const MAX_COMPARED: usize = 256;
+
+/// A pointer is as long as its value is deep, so those of a deep value could take the square of its size. The
+/// findings end once this many bytes have gone into pointers past their usual length.
+const MAX_DEEP_POINTERS: usize = 8 << 20;
+const USUAL_POINTER: usize = 256;
+/// The words for a condition are kept if it tests this many values, since finding its members takes that long.
+const WORTH_KEEPING: usize = 256;
 
 /// The words that depend on the schema alone, each made when it is first needed.
 #[derive(Default)]
@@ -48,7 +55,10 @@ pub(super) struct Writer<'w, 'j, 'a> {
     ids: Option<Ids<'a>>,
     /// The condition of the fault at hand, if it is to be named.
     condition: Option<Condition>,
+    /// The words for the conditions on large values, by node and value.
+    reasons: FxHashMap<(NodeId, usize), String>,
     room: usize,
+    deep_pointers: usize,
     explanation: Explanation,
 }
 
@@ -61,7 +71,18 @@ impl<'w, 'j, 'a> Writer<'w, 'j, 'a> {
     ) -> Self {
         let (root_key, ids) = (question.key, question.id_key.map(Ids::new));
         let explanation = Explanation::default();
-        Self { matchers, judge, phrases, root_key, ids, condition: None, room: 0, explanation }
+        Self {
+            matchers,
+            judge,
+            phrases,
+            root_key,
+            ids,
+            condition: None,
+            reasons: FxHashMap::default(),
+            room: 0,
+            deep_pointers: 0,
+            explanation,
+        }
     }
 
     pub(super) fn write(mut self, faults: &[Fault], conditions: &[Condition], most: usize) -> Explanation {
@@ -207,12 +228,19 @@ impl<'w, 'j, 'a> Writer<'w, 'j, 'a> {
         if missing_key.is_some_and(|key| statement.is_about(key)) {
             return;
         }
+        if let Some(reason) = self.reasons.get(&(node, value.index())) {
+            return message.push_str(reason);
+        }
+        let start = message.len();
         message.push_str(" (when ");
         match holds {
             true => statement.say_met(self.judge.evaluator, value, message),
             false => statement.say_unmet(self.judge.evaluator, value, message),
         }
         message.push(')');
+        if value.end_index() - value.index() >= WORTH_KEEPING {
+            self.reasons.insert((node, value.index()), message[start..].to_owned());
+        }
     }
 
     /// Makes a finding of `message`, unless it has been said of this place already or there is no room.
@@ -231,7 +259,7 @@ impl<'w, 'j, 'a> Writer<'w, 'j, 'a> {
         if here.take(MAX_COMPARED).any(is_said) {
             return;
         }
-        if self.explanation.findings.len() == self.room {
+        if self.explanation.findings.len() == self.room || self.deep_pointers > MAX_DEEP_POINTERS {
             self.explanation.has_more = true;
             return;
         }
@@ -244,6 +272,7 @@ impl<'w, 'j, 'a> Writer<'w, 'j, 'a> {
             (_, keyword) => (fault.rule.node, keyword),
         };
         let (pointer, general_pointer) = place::pointers(self.judge, value, &mut self.phrases.path);
+        self.deep_pointers += pointer.len().saturating_sub(USUAL_POINTER);
         self.explanation.findings.push(Finding {
             at,
             pointer,

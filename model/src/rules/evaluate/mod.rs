@@ -6,6 +6,7 @@
 mod descent;
 mod dictionary;
 mod facts;
+mod kinds;
 mod plan;
 mod repeats;
 mod union;
@@ -21,8 +22,9 @@ use crate::token::{self, Token};
 use crate::tree::{Kind, Tree, Value};
 use descent::{Frame, Pause, Progress};
 pub use facts::Omission;
+pub use kinds::Kinds;
 pub(crate) use plan::Plans;
-pub use plan::{Kinds, Plan, Scope, Step, Target, Task, Test};
+pub use plan::{Plan, Scope, Step, Target, Task, Test};
 use repeats::Repeats;
 pub use union::{Candidates, Tag, Union};
 

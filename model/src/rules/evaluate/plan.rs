@@ -3,8 +3,9 @@
 use std::cell::OnceCell;
 
 use super::dictionary::Dictionary;
+use super::kinds::Kinds;
 use super::union::Union;
-use crate::graph::{Check, Graph, Keys, NodeId, RuleId, Span, Types};
+use crate::graph::{Check, Graph, Keys, NodeId, RuleId, Span};
 use crate::syntax::Container;
 use crate::tree::{Kind, Value};
 
@@ -15,46 +16,6 @@ pub(crate) struct Plans(OnceCell<Box<[OnceCell<Box<Plan>>]>>);
 impl Plans {
     pub(super) fn cells(&self, graph: &Graph) -> &[OnceCell<Box<Plan>>] {
         self.0.get_or_init(|| graph.nodes.iter().map(|_| OnceCell::new()).collect())
-    }
-}
-
-/// A set of kinds of value.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Kinds(u16);
-
-impl Kinds {
-    const NONE: Self = Self(0);
-    const ALL: Self = Self(u16::MAX);
-    const NUMBERS: Self = Self::of(Kind::Integer).with(Self::of(Kind::Number));
-    const STRINGS: Self = Self::of(Kind::String).with(Self::of(Kind::EscapedString));
-
-    const fn of(kind: Kind) -> Self {
-        Self(1 << kind as u8)
-    }
-
-    const fn with(self, other: Self) -> Self {
-        Self(self.0 | other.0)
-    }
-
-    /// Whether `kind` is one of them.
-    #[inline]
-    pub fn has(self, kind: Kind) -> bool {
-        self.0 & Self::of(kind).0 != 0
-    }
-
-    /// The kinds of which every value has one of `types`.
-    fn within(types: Types) -> Self {
-        let each = [
-            (Types::OBJECT, Self::of(Kind::Object)),
-            (Types::ARRAY, Self::of(Kind::Array)),
-            (Types::STRING, Self::STRINGS),
-            (Types::NUMBER, Self::NUMBERS),
-            (Types::INTEGER.with(Types::WRITTEN_INTEGER), Self::of(Kind::Integer)),
-            (Types::BOOLEAN, Self::of(Kind::False).with(Self::of(Kind::True))),
-            (Types::NULL, Self::of(Kind::Null)),
-        ];
-        let within = each.into_iter().filter(|(one, _)| types.meets(*one));
-        within.fold(Self::NONE, |all, (_, kinds)| all.with(kinds))
     }
 }
 
@@ -168,7 +129,7 @@ impl Plan {
                     plan.is_never = true;
                     plan.test(rule, Kinds::ALL, None);
                 }
-                Check::Type(types) => plan.test(rule, Kinds(!Kinds::within(*types).0), None),
+                Check::Type(types) => plan.test(rule, Kinds::within(*types).others(), None),
                 Check::Enum(constants) => {
                     let mut dictionary = Dictionary::default();
                     constants.iter().for_each(|constant| _ = dictionary.add(constant));
