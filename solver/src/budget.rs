@@ -45,7 +45,7 @@ impl Solver {
         &mut self,
         work: impl FnOnce(&mut Self) -> Result<T, Doubt>,
     ) -> Result<T, Undecided> {
-        self.limit = self.steps.saturating_add(self.budget);
+        self.start = self.steps;
         self.truths.trim();
         work(self).map_err(|doubt| {
             Undecided(match doubt {
@@ -60,7 +60,7 @@ impl Solver {
 
     pub(crate) fn spend(&mut self, steps: usize) -> Result<(), Doubt> {
         self.steps += steps as u64;
-        if self.steps > self.limit { Err(Doubt::Steps) } else { Ok(()) }
+        if self.steps - self.start > self.budget { Err(Doubt::Steps) } else { Ok(()) }
     }
 
     /// Runs `work`, which recurses and takes about `frames` of stack. A chain of references can be

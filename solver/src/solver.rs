@@ -40,8 +40,8 @@ pub struct Solver {
     pub(crate) budget: u64,
     /// The steps taken by all questions so far.
     pub(crate) steps: u64,
-    /// The value of `steps` at which the present question is given up.
-    pub(crate) limit: u64,
+    /// The value of `steps` when the present question was asked.
+    pub(crate) start: u64,
     pub(crate) depth: usize,
 }
 
@@ -63,7 +63,7 @@ impl Solver {
             seed: 0,
             budget: Self::DEFAULT_BUDGET,
             steps: 0,
-            limit: 0,
+            start: 0,
             depth: 0,
         }
     }

@@ -16,8 +16,9 @@ use crate::budget::Doubt;
 use crate::formula::Formula;
 use crate::value::Value;
 
-/// The states of one pattern's automaton, and of all that are kept.
+/// The states of one pattern's automaton. Between searches, half as many are kept of all together.
 const MAX_PATTERN_STATES: usize = 20_000;
+/// The states of one product.
 const MAX_PRODUCT_STATES: usize = 50_000;
 
 /// The characters that a witness had best be made of, the most natural first.
@@ -53,9 +54,11 @@ pub(crate) struct Languages {
 
 struct Explored {
     automaton: Automaton,
-    /// Whether each state accepts, and its edges.
-    states: FxHashMap<State, (bool, Arc<[Edge]>)>,
+    states: FxHashMap<State, Exits>,
 }
+
+/// Whether a state accepts, and its edges.
+type Exits = (bool, Arc<[Edge]>);
 
 /// Where a string has led.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -198,7 +201,7 @@ impl Product<'_> {
 }
 
 /// Whether `state` of the pattern's automaton accepts, and its edges, unless it has grown too large.
-fn explore(solver: &mut Solver, source: &str, state: State) -> Result<Option<(bool, Arc<[Edge]>)>, Doubt> {
+fn explore(solver: &mut Solver, source: &str, state: State) -> Result<Option<Exits>, Doubt> {
     let Some(Some(Explored { automaton, states })) = solver.languages.automata.get_mut(source) else {
         return Ok(None);
     };

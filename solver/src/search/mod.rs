@@ -16,6 +16,9 @@ use crate::formula::Formula;
 use crate::value::{Kind, Value};
 pub(crate) use causes::{Assumed, Causes, Outcome};
 
+/// The steps of one question during which natural values are preferred to quick ones.
+const STEPS_AT_LEISURE: u64 = 100_000;
+
 #[derive(Clone, Copy)]
 enum Status {
     /// It is being solved, and has perhaps been assumed to have no value.
@@ -135,8 +138,11 @@ impl Solver {
         self.spend(20)?;
         let mut kinds = Kind::ALL;
         kinds[..4].rotate_left(self.vary(goal, 4));
-        // A schema that speaks of members means an object, though any string would satisfy it.
-        kinds.sort_by_key(|&kind| self.terms.truth(goal, kind).is_some());
+        // A schema that speaks of members means an object, though any string would satisfy it. But once a
+        // question has proved hard, a quick value is better than a natural one.
+        if self.steps - self.start < STEPS_AT_LEISURE {
+            kinds.sort_by_key(|&kind| self.terms.truth(goal, kind).is_some());
+        }
         let mut doubt = None;
         for kind in kinds {
             if self.terms.truth(goal, kind) == Some(false) {
