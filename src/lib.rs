@@ -62,6 +62,7 @@
 //! A validator reads UTF-8 JSON. For compressed, UTF-16 or YAML documents, see [`reading`].
 
 pub mod cli;
+pub mod diff;
 
 pub use roca_json_learn::{
     Error as LearnError, LoadError, Location, Options as LearnOptions, Schema, Warning, learn, learn_file,

@@ -2,6 +2,7 @@
 
 mod cache;
 mod check;
+mod diff;
 mod inspect;
 
 use std::ffi::OsString;
@@ -18,6 +19,7 @@ const NAME: &str = "roca-json";
 const AFTER_HELP: &str = "\
 Examples:
   roca-json check schema.json config.yaml data/
+  roca-json diff old.json new.json
   roca-json learn schema.json -o model.bin
   cat big.json | roca-json validate model.bin
 
@@ -28,6 +30,7 @@ Exit status: 0 all valid; 1 something is invalid or is not JSON; 2 could not che
 #[command(name = NAME, bin_name = NAME, version, after_help = AFTER_HELP)]
 enum Command {
     Check(check::Check),
+    Diff(diff::Diff),
     Learn(Learn),
     Validate(Validate),
     Inspect(inspect::Inspect),
@@ -48,6 +51,7 @@ enum Command {
 pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> u8 {
     exit_status(match Command::try_parse_from(arguments) {
         Ok(Command::Check(check)) => check.run(),
+        Ok(Command::Diff(diff)) => diff.run(),
         Ok(Command::Learn(learn)) => learn.run(),
         Ok(Command::Validate(validate)) => validate.run(),
         Ok(Command::Inspect(inspect)) => inspect.run(),

@@ -3,6 +3,7 @@
 mod blame;
 mod cache;
 mod delegation;
+mod diff;
 mod files;
 mod inspect;
 mod keywords;

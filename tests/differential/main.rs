@@ -20,6 +20,7 @@ mod real_schemas;
 mod shrink;
 mod spelling;
 mod tree;
+mod versions;
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
