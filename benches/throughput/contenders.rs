@@ -131,6 +131,18 @@ impl Contenders {
         job.arg(&workload.schema).arg(&workload.input)
     }
 
+    /// roca-json on two versions of a schema, where one that names no draft is of this `draft`.
+    pub fn diff(&self, old: &Path, new: &Path, draft: &str) -> Job {
+        let job = Job::new(&self.binary).arg("diff").arg(old).arg(new).arg("--strict");
+        job.args(&["--draft", draft, "--formats", "ignore"])
+    }
+
+    /// The same for the `jsonschema` crate, if it is among the peers.
+    pub fn peer_diff(&self, old: &Path, new: &Path, draft: &str) -> Option<Job> {
+        let job = Job::new(self.peers_folder.join("jsonschema-diff")).arg(old).arg(new).arg(draft);
+        self.peers.contains(&Peer::Jsonschema).then_some(job)
+    }
+
     fn validate(&self, workload: &Workload) -> Job {
         Job::new(&self.binary).arg("validate").arg(self.model(&workload.name))
     }

@@ -10,6 +10,7 @@
 
 mod chart;
 mod contenders;
+mod diff;
 mod dirty;
 mod input_growth;
 mod learning;
@@ -60,6 +61,8 @@ enum Section {
     Startup,
     /// Time and memory to learn real schemas
     Learning,
+    /// How many changes of a schema `diff` decides, and how quickly
+    Diff,
 }
 
 /// Times roca-json and its peers as whole processes.
@@ -153,6 +156,7 @@ fn run(options: &Options) -> Result<()> {
         }
         Section::Startup => startup::measure(&contenders, &source, repetitions, report),
         Section::Learning => learning::measure(&contenders, &source, shared.as_deref(), report),
+        Section::Diff => diff::measure(&contenders, &source, shared.as_deref(), report),
     };
 
     let mut report = Report::new(repetitions);
