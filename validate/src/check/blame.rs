@@ -13,7 +13,7 @@ use roca_json_model::token::End;
 use super::abridged::{self, Abridged};
 use super::history::Quotable;
 use super::large::{Child, Content, LEVELS, Large, Listed, clip_with_key};
-use super::tally::Found;
+use super::verdicts::Found;
 use super::{Checker, Sink};
 use crate::explain::{Applied, At, Demand, Explainer, Explanation, Finding, Omission, Question};
 use crate::run::{HEAD, Pointer, Run, SMALL, Spot, Stop};
@@ -26,7 +26,7 @@ const MAX_TIMES_ASTRAY: u8 = 8;
 const SHORT: u64 = 4 << 10;
 
 /// What all the violations of one explanation share.
-struct Setting {
+struct Surroundings {
     /// The way to the value that was explained.
     pointer: Pointer,
     /// For a finding that has no id of its own.
@@ -61,11 +61,11 @@ impl Checker {
             &self.task.id_key,
         );
         let Some(mut explanation) =
-            ask(&mut self.explainer, &mut self.run, depth, question, self.tally.room(document))
+            ask(&mut self.explainer, &mut self.run, depth, question, self.verdicts.room(document))
         else {
             return Ok(None);
         };
-        if explanation.findings.is_empty() && !self.tally.has_listed(document) {
+        if explanation.findings.is_empty() && !self.verdicts.has_listed(document) {
             // A scout cannot know whether the document has been given a reason already.
             if self.is_inside_document() {
                 return Err(Stop::Rejected(spot));
@@ -74,7 +74,7 @@ impl Checker {
         }
 
         self.count_invalid(document);
-        let setting = self.setting(depth, depth);
+        let surroundings = self.surroundings(depth, depth);
         let key_offset = key.map(|(offset, _)| offset).filter(|offset| self.run.offset() - offset <= SMALL);
         for finding in explanation.findings {
             let offset = match finding.at {
@@ -88,7 +88,10 @@ impl Checker {
                     .into_iter()
                     .for_each(|large| large.listed.push(Listed::in_child(offset)));
             }
-            self.tally.list(setting.place(self.run.matchers().graph(), finding, &self.history, offset), sink);
+            self.verdicts.list(
+                surroundings.violation(self.run.matchers().graph(), finding, &self.history, offset),
+                sink,
+            );
         }
         Ok(Some(explanation.has_more))
     }
@@ -107,7 +110,7 @@ impl Checker {
         if context.is_some() {
             self.large.keep_heads(&self.run, &self.history, open.end);
         }
-        let setting = self.setting(open.start - 1, depth);
+        let surroundings = self.surroundings(open.start - 1, depth);
 
         let (input, mut abridged) = (self.history.input(End::Open), Abridged::default());
         let mut outermost = subject.clip().map(|clip| (clip, subject.start));
@@ -143,15 +146,15 @@ impl Checker {
             &abridged.omissions,
             &self.task.id_key,
         );
-        let most = self.tally.room(document).saturating_add(abridged.listed.len());
+        let most = self.verdicts.room(document).saturating_add(abridged.listed.len());
         let Explanation { mut findings, has_more } =
             ask(&mut self.explainer, &mut self.run, open.start - 1, question, most)?;
         let graph = self.run.matchers().graph();
-        if findings.is_empty() && !self.tally.has_listed(document) {
+        if findings.is_empty() && !self.verdicts.has_listed(document) {
             findings.push(Finding::vague(graph, Graph::ROOT, 0));
         }
 
-        self.tally.count_invalid(document, self.run.document_start_or_offset());
+        self.verdicts.count_invalid(document, self.run.document_start_or_offset());
         let (mut blames_subject, mut listed) = (findings.is_empty(), Vec::new());
         for finding in findings {
             let (at, (clip, offset)) = match finding.at {
@@ -175,9 +178,10 @@ impl Checker {
                 // The run reads on in a branch only while that is alive, so it has not seen what else fails there.
                 let is_in_subject_at_hand =
                     at >= subject_at && !matches!(subject.content, Content::Closed(..));
-                self.tally.summary.is_branch_cut_short |= !is_in_subject_at_hand && !abridged.is_bracket(at);
+                self.verdicts.summary.is_branch_cut_short |=
+                    !is_in_subject_at_hand && !abridged.is_bracket(at);
                 listed.push(entry);
-                self.tally.list(setting.place(graph, finding, clip, offset), sink);
+                self.verdicts.list(surroundings.violation(graph, finding, clip, offset), sink);
             }
         }
 
@@ -211,7 +215,7 @@ impl Checker {
             outermost.listed.extend(listed);
             outermost.times_astray += u8::from(!blames_subject);
             if outermost.times_astray == MAX_TIMES_ASTRAY {
-                self.tally.cut_short();
+                self.verdicts.cut_short();
             }
         }
     }
@@ -251,7 +255,7 @@ impl Checker {
                 let mut omission =
                     Omission { len, repeat, ..abridged::omission(opened, &self.run.facts_so_far(depth + 1)) };
                 // A forgiven item has been counted in no tally.
-                if self.tally.last_rejected > Some(opened.start) {
+                if self.verdicts.last_rejected > Some(opened.start) {
                     omission.contains.clear();
                 }
                 let large = self.large.take_innermost(&self.run, &self.history);
@@ -275,12 +279,12 @@ impl Checker {
     }
 
     /// For the explanation of the current value at `depth`, whose subject is the one at `subject_depth`.
-    fn setting(&mut self, depth: usize, subject_depth: usize) -> Setting {
+    fn surroundings(&mut self, depth: usize, subject_depth: usize) -> Surroundings {
         // A scout does not know the index in the array in which it started.
         let is_scout = self.scouting.is_some();
         let first = usize::from(is_scout && self.run.key_offset(0).is_none());
         let pointer = self.run.pointer(&self.history.input(End::Open), first..depth + 1);
-        Setting {
+        Surroundings {
             pointer,
             id: self.id_around(subject_depth),
             index: if is_scout { self.run.values_scouted() } else { 0 },
@@ -288,9 +292,9 @@ impl Checker {
     }
 }
 
-impl Setting {
+impl Surroundings {
     /// The violation for a `finding` at `offset`, which lies in `text`.
-    fn place(&self, graph: &Graph, finding: Finding, text: &impl Quotable, offset: u64) -> Found {
+    fn violation(&self, graph: &Graph, finding: Finding, text: &impl Quotable, offset: u64) -> Found {
         let join = |start: &str, rest: String| if start.is_empty() { rest } else { [start, &rest].concat() };
         let violation = Violation {
             kind: Kind::Schema,

@@ -5,7 +5,7 @@ use roca_json_model::token::End;
 
 use super::history::{EXCERPT, Quotable};
 use super::subject::Subject;
-use super::tally::Found;
+use super::verdicts::Found;
 use super::{Checker, MAX_HELD_VIOLATIONS, Sink};
 use crate::run::{Pointer, Spot, Stop};
 use crate::{Kind, Violation};
@@ -45,7 +45,7 @@ impl Checker {
     }
 
     fn has_room_for_violations(&self) -> bool {
-        self.tally.held.as_ref().is_none_or(|held| held.len() < MAX_HELD_VIOLATIONS)
+        self.verdicts.held.as_ref().is_none_or(|held| held.len() < MAX_HELD_VIOLATIONS)
     }
 
     /// Whether it is a scout that has not seen the current document start.
@@ -60,7 +60,7 @@ impl Checker {
 
     fn rejected(&mut self, spot: Spot, end: End, sink: &mut Sink<'_>) -> Result<(), Stop> {
         let document = self.run.documents();
-        if !self.task.mode.explains || self.tally.room(document) == 0 {
+        if !self.task.mode.explains || self.verdicts.room(document) == 0 {
             self.count_invalid(document);
             let reads_on = self.close_document(end);
             return if reads_on { self.run.forgive_token(&self.history.input(end)) } else { Ok(()) };
@@ -81,7 +81,7 @@ impl Checker {
             _ => self.explain_abridged(context, depth, whole.clone(), spot, sink),
         };
         let Some(has_more) = has_more else { return self.leave_to_syntax(spot, end) };
-        self.tally.last_rejected = Some(self.run.offset());
+        self.verdicts.last_rejected = Some(self.run.offset());
         let input = self.history.input(end);
         match whole {
             Some(range) => self.run.forgive_value(depth, input.slice(range.clone()), range.end)?,
@@ -89,8 +89,8 @@ impl Checker {
         }
 
         let is_document = self.run.documents_depth() == Some(depth);
-        if self.tally.room(document) == 0 {
-            self.tally.summary.is_cut_short |= has_more || !is_document;
+        if self.verdicts.room(document) == 0 {
+            self.verdicts.summary.is_cut_short |= has_more || !is_document;
             if self.is_inside_document() {
                 return Err(Stop::Left);
             }
@@ -149,7 +149,7 @@ impl Checker {
                 remedy: cause.remedy(),
                 excerpt: self.history.excerpt(offset),
             };
-            self.tally
+            self.verdicts
                 .list(Found { violation, before: self.history.locate(offset), index: 0, invalid: 0 }, sink);
         }
         self.run.abandon(&self.history.input(end), offset);
@@ -159,7 +159,7 @@ impl Checker {
 
     /// Counts `document`, in which the run stands, as invalid.
     pub(super) fn count_invalid(&mut self, document: u64) {
-        self.tally.count_invalid(document, self.run.document_start_or_offset());
+        self.verdicts.count_invalid(document, self.run.document_start_or_offset());
     }
 
     /// Waits, unless an excerpt at `offset` would be the same whatever input is still to come.

@@ -12,7 +12,7 @@ use roca_json_model::token::End;
 
 use super::history::{Extent, Quotable};
 use super::large::{LEVELS, LargeContainers};
-use super::tally::{Faulty, Found, Tally};
+use super::verdicts::{Faulty, Found, Verdicts};
 use super::{Checker, Sink};
 use crate::run::{Boundary, MARGIN, SMALL, Stop, Stretch};
 
@@ -46,7 +46,7 @@ pub(crate) struct Scouted {
     stretch: Stretch,
     before: Extent,
     first_document: u64,
-    tally: Tally,
+    verdicts: Verdicts,
     large: LargeContainers,
     /// The extent from its start to the first byte that a report could still need, if that spares much reading.
     unneeded: Option<Extent>,
@@ -54,7 +54,7 @@ pub(crate) struct Scouted {
 
 impl Scouted {
     pub(crate) fn violations(&self) -> usize {
-        self.tally.held.as_ref().map_or(0, Vec::len)
+        self.verdicts.held.as_ref().map_or(0, Vec::len)
     }
 }
 
@@ -64,7 +64,7 @@ impl Checker {
     pub(crate) fn start_scouting(&mut self, boundary: &Boundary, offset: u64, expects_faults: bool) {
         self.run.start_at(boundary, offset);
         self.forget_faults();
-        self.tally.held = Some(Vec::new());
+        self.verdicts.held = Some(Vec::new());
         let (before, first_document) = (self.history.locate(offset), self.run.documents());
         self.scouting = Some(Scouting { boundary: boundary.clone(), before, first_document, expects_faults });
     }
@@ -86,7 +86,7 @@ impl Checker {
 
     /// Whether it holds so much for the reporting checker that it should stop.
     pub(crate) fn is_laden(&self) -> bool {
-        self.run.notes_held() + self.tally.unsplit.as_ref().map_or(0, Vec::len) > MAX_HELD_NOTES
+        self.run.notes_held() + self.verdicts.unsplit.as_ref().map_or(0, Vec::len) > MAX_HELD_NOTES
     }
 
     /// Takes its work, if that is worth handing over.
@@ -101,8 +101,8 @@ impl Checker {
             self.history.locate(needed).since(before)
         });
         let stretch = self.run.take_stretch(&boundary, before.bytes, first_document);
-        let (tally, large) = (std::mem::take(&mut self.tally), std::mem::take(&mut self.large));
-        Some(Scouted { stretch, before, first_document, tally, large, unneeded })
+        let (verdicts, large) = (std::mem::take(&mut self.verdicts), std::mem::take(&mut self.large));
+        Some(Scouted { stretch, before, first_document, verdicts, large, unneeded })
     }
 }
 
@@ -183,33 +183,37 @@ impl Checker {
         self.run.confirms(&scouted.stretch)
             && (scouted.large.deepest == 0 || base + scouted.large.deepest <= LEVELS)
             && (scouted.stretch.boundary().is_between_documents()
-                || scouted.tally.faulty.is_none()
+                || scouted.verdicts.faulty.is_none()
                 || is_explained_alone())
     }
 
     fn take_over(&mut self, scouted: Scouted, read_at: &ReadAt<'_>, sink: &mut Sink<'_>) -> io::Result<()> {
-        let Scouted { stretch, before, first_document, mut tally, large, unneeded } = scouted;
+        let Scouted { stretch, before, first_document, mut verdicts, large, unneeded } = scouted;
         let (base, range) = (self.run.depth(), stretch.range.clone());
         let (is_between_documents, document) =
             (stretch.boundary().is_between_documents(), self.run.documents());
         let origin = self.history.locate(range.start);
         let moved = |extent: Extent| origin.then(extent.since(before));
 
-        let held = tally.held.take().unwrap_or_default();
+        let held = verdicts.held.take().unwrap_or_default();
         self.list_held(held, is_between_documents, &moved, sink);
         if self.is_done() {
             return Ok(());
         }
         if is_between_documents {
-            self.tally.summary.invalid += tally.summary.invalid;
-            self.tally.faulty = tally
+            self.verdicts.summary.invalid += verdicts.summary.invalid;
+            self.verdicts.faulty = verdicts
                 .faulty
                 .map(|faulty| Faulty { document: document + faulty.document - first_document, ..faulty });
-            self.tally.unsplit.iter_mut().zip(tally.unsplit).for_each(|(ours, theirs)| ours.extend(theirs));
-            self.tally.summary.is_cut_short |= tally.summary.is_cut_short;
+            self.verdicts
+                .unsplit
+                .iter_mut()
+                .zip(verdicts.unsplit)
+                .for_each(|(ours, theirs)| ours.extend(theirs));
+            self.verdicts.summary.is_cut_short |= verdicts.summary.is_cut_short;
         }
-        self.tally.summary.is_branch_cut_short |= tally.summary.is_branch_cut_short;
-        self.tally.last_rejected = self.tally.last_rejected.max(tally.last_rejected);
+        self.verdicts.summary.is_branch_cut_short |= verdicts.summary.is_branch_cut_short;
+        self.verdicts.last_rejected = self.verdicts.last_rejected.max(verdicts.last_rejected);
 
         // The containers open here are about to turn large, if they have not, and their heads to leave the history.
         let heads_end =
@@ -224,8 +228,8 @@ impl Checker {
             self.history.restart_after(origin.then(unneeded));
             self.read_until(range.end, read_at)?;
         }
-        if !is_between_documents && tally.faulty.is_some() && self.tally.room(document) == 0 {
-            self.tally.cut_short();
+        if !is_between_documents && verdicts.faulty.is_some() && self.verdicts.room(document) == 0 {
+            self.verdicts.cut_short();
             self.close_document(End::Open);
         }
         self.split(End::Open, sink);
@@ -243,7 +247,7 @@ impl Checker {
         if held.is_empty() {
             return;
         }
-        let (base, invalid) = (self.run.depth(), self.tally.summary.invalid);
+        let (base, invalid) = (self.run.depth(), self.verdicts.summary.invalid);
         let around = self.run.pointer(&self.history.input(End::Open), 0..base);
         let (first_index, container) = (self.run.opened(base).len, self.run.opened(base).layout.container);
         let id = if are_whole_documents { None } else { self.id_around(base) };
@@ -260,18 +264,18 @@ impl Checker {
             }
             if are_whole_documents {
                 // The count has to be right at each violation, in case the sink wants no more.
-                self.tally.summary.invalid = invalid + found.invalid;
-                self.tally.pass_on(found, sink);
+                self.verdicts.summary.invalid = invalid + found.invalid;
+                self.verdicts.pass_on(found, sink);
             } else {
                 self.count_invalid(self.run.documents());
-                self.tally.list(found, sink);
+                self.verdicts.list(found, sink);
             }
-            if self.tally.is_dismissed {
+            if self.verdicts.is_dismissed {
                 return;
             }
         }
         if are_whole_documents {
-            self.tally.summary.invalid = invalid;
+            self.verdicts.summary.invalid = invalid;
         }
     }
 

@@ -1,7 +1,7 @@
 //! The checker: one input from its first byte to its last, and the report on it.
 //!
 //! It holds the bytes that are still needed (`history`) and has the run read them. When the run stops at a
-//! fault, `faults` finds the value to explain (`subject`), has it explained (`blame`), lists the result (`tally`) and
+//! fault, `faults` finds the value to explain (`subject`), has it explained (`blame`), lists the result (`verdicts`) and
 //! lets the run go on. A container too large to hold is explained from what `large` has kept of it.
 //!
 //! All of that depends on offsets alone, and never on how the input was cut into pieces. So another checker
@@ -15,7 +15,7 @@ mod history;
 mod large;
 mod split;
 mod subject;
-mod tally;
+mod verdicts;
 
 use std::io;
 use std::ops::ControlFlow;
@@ -34,7 +34,7 @@ use history::Quotable;
 use large::LargeContainers;
 use split::Splitter;
 use subject::Lookahead;
-use tally::Tally;
+use verdicts::Verdicts;
 
 /// How much is read before it is run. It stays in the second-level cache in between.
 pub(crate) const PIECE: usize = 128 << 10;
@@ -64,7 +64,7 @@ pub(crate) struct Checker {
     pub(crate) history: History,
     explainer: Explainer,
     task: Task,
-    tally: Tally,
+    verdicts: Verdicts,
     lookahead: Lookahead,
     large: LargeContainers,
     splitter: Splitter,
@@ -103,7 +103,7 @@ impl Task {
 
 impl Checker {
     pub(crate) fn new(matchers: Matchers) -> Self {
-        let (history, explainer, task, tally, lookahead, large, splitter) = Default::default();
+        let (history, explainer, task, verdicts, lookahead, large, splitter) = Default::default();
         let (scouting, has_said_all, refusal, wake_at) = Default::default();
         let run = Run::new(matchers);
         Self {
@@ -111,7 +111,7 @@ impl Checker {
             history,
             explainer,
             task,
-            tally,
+            verdicts,
             lookahead,
             large,
             splitter,
@@ -132,7 +132,7 @@ impl Checker {
     }
 
     fn forget_faults(&mut self) {
-        self.tally = Tally::new(&self.task);
+        self.verdicts = Verdicts::new(&self.task);
         (self.lookahead, self.large, self.has_said_all, self.refusal, self.wake_at) = Default::default();
     }
 
@@ -149,7 +149,7 @@ impl Checker {
 
     /// Whether no more input can change what is reported.
     pub(crate) fn is_done(&self) -> bool {
-        self.has_said_all || self.tally.is_dismissed || self.refusal.is_some()
+        self.has_said_all || self.verdicts.is_dismissed || self.refusal.is_some()
     }
 
     /// How many bytes it has been given.
@@ -159,7 +159,7 @@ impl Checker {
 
     /// The counts so far.
     pub(crate) fn summary(&self) -> Summary {
-        let summary = self.tally.summary;
+        let summary = self.verdicts.summary;
         let documents = if self.task.mode.has_one_document() { 1 } else { self.run.documents() };
         Summary { documents: documents.max(summary.invalid), bytes: self.position(), ..summary }
     }
@@ -243,7 +243,7 @@ impl Checker {
         let mut stop = Stop::Starved;
         while !self.is_done() {
             let met = self.run.advance(&self.history.input(end));
-            self.tally.count_rejected_lines(self.run.rejected_lines());
+            self.verdicts.count_rejected_lines(self.run.rejected_lines());
             if let Err(unhandled) = self.handle(met, end, sink) {
                 stop = unhandled;
                 break;

@@ -38,8 +38,8 @@ struct Round<'a, 's> {
 impl Checker {
     /// Hands out the documents that have ended, if the input is being split.
     pub(super) fn split(&mut self, end: End, sink: &mut Sink<'_>) {
-        let (Some(sink), Some(invalid)) = (sink.records.as_mut(), &mut self.tally.unsplit) else { return };
-        if self.tally.is_dismissed {
+        let (Some(sink), Some(invalid)) = (sink.records.as_mut(), &mut self.verdicts.unsplit) else { return };
+        if self.verdicts.is_dismissed {
             return;
         }
         let (offset, limit) = (self.run.offset(), self.task.mode.limits.value_limit());
@@ -57,7 +57,7 @@ impl Checker {
         invalid.drain(..handed_out);
         match split {
             Ok(()) => {}
-            Err(Halt::Dismissed) => self.tally.is_dismissed = true,
+            Err(Halt::Dismissed) => self.verdicts.is_dismissed = true,
             Err(Halt::TooLong(start)) => self.refuse(start, Refusal::Limit(Limit::ValueBytes(limit))),
         }
     }

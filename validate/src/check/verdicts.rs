@@ -5,7 +5,7 @@ use super::{Sink, Task};
 use crate::{Summary, Violation};
 
 #[derive(Default)]
-pub(super) struct Tally {
+pub(super) struct Verdicts {
     pub(super) summary: Summary,
     max_errors: usize,
     /// The most bytes of a pointer.
@@ -40,7 +40,7 @@ pub(super) struct Found {
     pub(super) invalid: u64,
 }
 
-impl Tally {
+impl Verdicts {
     pub(super) fn new(task: &Task) -> Self {
         let (max_errors, pointer_limit) = (task.max_errors, task.mode.limits.value_limit());
         Self { max_errors, pointer_limit, unsplit: task.splits.then(Vec::new), ..Self::default() }
@@ -87,7 +87,7 @@ impl Tally {
         }
     }
 
-    /// Hands a violation to the sink, or holds it if this is a scout's tally.
+    /// Hands a violation to the sink, or holds it if these are a scout's.
     pub(super) fn pass_on(&mut self, found: Found, sink: &mut Sink<'_>) {
         if let Some(held) = &mut self.held {
             held.push(Found { invalid: self.summary.invalid, ..found });
