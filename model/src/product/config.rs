@@ -56,6 +56,7 @@ impl Config {
     }
 
     /// Whether every strand is in the same state in both. If a value changes that, it has broken a rule.
+    #[inline]
     pub fn has_states_of(&self, other: &Self) -> bool {
         // Item by item, because `memcmp` on empty vectors is very slow on some processors.
         self.live.iter().eq(&other.live)

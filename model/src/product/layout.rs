@@ -75,6 +75,8 @@ pub struct Layout {
     pub tallies: Vec<NodeId>,
     /// The numbers of items or keys at which some rule changes its mind, rising.
     pub sizes: Vec<u64>,
+    /// Up to how many distinct keys have to be counted, if any. Whether there are none needs no count.
+    pub counted_keys: Option<u64>,
     /// The index from which on all items are alike.
     pub(super) last_position: u64,
     /// Whether the items have to differ.
@@ -154,6 +156,8 @@ impl Layout {
         }
         layout.sizes.sort_unstable();
         layout.sizes.dedup();
+        layout.counted_keys =
+            layout.sizes.last().copied().filter(|&size| size > 1 && container == Container::Object);
         layout.has_choices |= layout.by_entry.len() > 1;
         layout
     }
@@ -299,11 +303,6 @@ impl Layout {
     /// The rules of all its strands.
     pub fn rules<'a>(&'a self, program: &'a Program) -> impl Iterator<Item = RuleId> {
         self.strands.iter().flat_map(|strand| strand.entry.place(program).rules()).map(|(_, rule)| rule)
-    }
-
-    /// Up to how many distinct keys have to be counted, if any. Whether there are none needs no count.
-    pub fn counted_keys(&self) -> Option<u64> {
-        self.sizes.last().copied().filter(|&size| size > 1 && self.container == Some(Container::Object))
     }
 }
 

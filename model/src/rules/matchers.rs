@@ -105,6 +105,7 @@ impl Matchers {
     }
 
     /// That model's rules.
+    #[inline]
     pub fn graph(&self) -> &Graph {
         &self.model.program.graph
     }
@@ -207,11 +208,16 @@ impl Matchers {
         self.delegates.accepts(self, node, text)
     }
 
+    /// Whether `text` has the `format`, unless there is no answer.
     #[inline]
-    fn has_format(&self, format: FormatId, text: &[u8]) -> Result<bool, Undecided> {
+    pub fn try_format(&self, format: FormatId, text: &[u8]) -> Option<bool> {
         let source = &self.graph().formats[format.index()];
-        let test = self.formats[format.index()].get_or_init(|| FormatTest::new(source));
-        let unreadable = || Undecided::Other(format!("the format {:?} does not compile", source.name));
-        test.holds(source, text).ok_or_else(unreadable)
+        self.formats[format.index()].get_or_init(|| FormatTest::new(source)).holds(source, text)
+    }
+
+    fn has_format(&self, format: FormatId, text: &[u8]) -> Result<bool, Undecided> {
+        let name = &self.graph().formats[format.index()].name;
+        self.try_format(format, text)
+            .ok_or_else(|| Undecided::Other(format!("the format {name:?} does not compile")))
     }
 }

@@ -13,10 +13,11 @@ use roca_json_model::token::End;
 use super::abridged::{self, Abridged};
 use super::history::Quotable;
 use super::large::{Child, Content, LEVELS, Large, Listed, clip_with_key};
+use super::subject::Small;
 use super::verdicts::Found;
 use super::{Checker, Sink};
 use crate::explain::{Applied, At, Demand, Explainer, Explanation, Finding, Omission, Question};
-use crate::run::{HEAD, Pointer, Run, SMALL, Spot, Stop};
+use crate::run::{HEAD, Pointer, Run, SMALL, Spot};
 use crate::{Kind, Violation};
 
 /// How often the live branches of a container may prove not to be the ones meant, before its document is left.
@@ -34,6 +35,21 @@ struct Surroundings {
     index: u64,
 }
 
+/// The explanation of a value by itself.
+pub(super) struct Alone {
+    explanation: Explanation,
+    surroundings: Surroundings,
+    /// The offsets of the value, and at which to report its key.
+    start: u64,
+    key: u64,
+}
+
+impl Alone {
+    pub(super) fn findings(&self) -> usize {
+        self.explanation.findings.len()
+    }
+}
+
 impl Checker {
     /// The outermost of the containers down to `depth` in which it is not yet known which branch is meant.
     pub(super) fn first_unsettled(&self, depth: usize) -> Option<usize> {
@@ -43,60 +59,54 @@ impl Checker {
         })?
     }
 
-    /// Lists the violations of the value in `range`, which has `depth` containers around it. Says whether it has
-    /// more, unless it is not JSON.
-    pub(super) fn explain_alone(
-        &mut self,
-        depth: usize,
-        range: Range<u64>,
-        spot: Spot,
-        sink: &mut Sink<'_>,
-    ) -> Result<Option<bool>, Stop> {
-        let (input, document) = (self.history.input(End::Open), self.run.documents());
-        let key = self.run.key_at(&input, depth).map(|(offset, key)| (offset, key.into_owned()));
+    /// Explains a `value` that the run stands in, unless it is not JSON.
+    pub(super) fn explain_alone(&mut self, value: &Small) -> Option<Alone> {
+        let (input, room) = (self.history.input(End::Open), self.verdicts.room(self.run.documents()));
+        let key = self.run.key_at(&input, value.depth).map(|(offset, key)| (offset, key.into_owned()));
         let question = question(
-            input.slice(range.clone()),
+            input.slice(value.range.clone()),
             key.as_ref().map(|(_, key)| &key[..]),
             &[],
             &self.task.id_key,
         );
-        let Some(mut explanation) =
-            ask(&mut self.explainer, &mut self.run, depth, question, self.verdicts.room(document))
-        else {
-            return Ok(None);
-        };
-        if explanation.findings.is_empty() && !self.verdicts.has_listed(document) {
-            // A scout cannot know whether the document has been given a reason already.
-            if self.is_inside_document() {
-                return Err(Stop::Rejected(spot));
-            }
-            explanation.findings.push(Finding::vague(self.run.matchers().graph(), Graph::ROOT, 0));
-        }
+        let explanation = ask(&mut self.explainer, &mut self.run, value.depth, question, room)?;
+        let (start, key) = (value.range.start, key.map(|(offset, _)| offset));
+        // The history holds the key only that far back.
+        let key = key.filter(|offset| self.run.offset() - offset <= SMALL).unwrap_or(start);
+        Some(Alone { explanation, surroundings: self.surroundings(value.depth, value.depth), start, key })
+    }
 
-        self.count_invalid(document);
-        let surroundings = self.surroundings(depth, depth);
-        let key_offset = key.map(|(offset, _)| offset).filter(|offset| self.run.offset() - offset <= SMALL);
+    /// Lists those violations, which are all that the `subject` has, and says whether some were left out.
+    pub(super) fn list_alone(&mut self, alone: Alone, subject: &Small, sink: &mut Sink<'_>) -> bool {
+        let (Alone { mut explanation, surroundings, start, key }, graph) =
+            (alone, self.run.matchers().graph());
+        if explanation.findings.is_empty() && !self.verdicts.has_listed() {
+            explanation.findings.push(Finding::vague(graph, Graph::ROOT, 0));
+        }
+        // The run may have gone on, and left the container that was around the subject.
+        let is_in_head = !self.inside_document(subject.depth).is_empty()
+            && subject.depth <= self.run.depth()
+            && (subject.range.end.saturating_sub(HEAD)..subject.range.start)
+                .contains(&self.run.opened(subject.depth).start);
         for finding in explanation.findings {
             let offset = match finding.at {
-                At::Key => key_offset.unwrap_or(range.start),
-                At::Offset(at) => range.start + at as u64,
+                At::Key => key,
+                At::Offset(at) => start + at as u64,
             };
             // The head of the container around it may be explained again, as the context of a later fault.
-            if !self.inside_document(depth).is_empty() && range.end - self.run.opened(depth).start <= HEAD {
+            if is_in_head {
                 self.large
-                    .entry(&self.run, depth)
+                    .entry(&self.run, subject.depth)
                     .into_iter()
                     .for_each(|large| large.listed.push(Listed::in_child(offset)));
             }
-            self.verdicts.list(
-                surroundings.violation(self.run.matchers().graph(), finding, &self.history, offset),
-                sink,
-            );
+            self.verdicts.list(surroundings.violation(graph, finding, &self.history, offset), sink);
         }
-        Ok(Some(explanation.has_more))
+        explanation.has_more
     }
 
-    /// The same for a value that is large, or has a `context`: the depth of the outermost container to include.
+    /// Lists the violations of a value that is large, or has a `context`: the depth of the outermost container to
+    /// include. Says whether some were left out, unless the value is not JSON.
     pub(super) fn explain_abridged(
         &mut self,
         context: Option<usize>,
@@ -150,11 +160,11 @@ impl Checker {
         let Explanation { mut findings, has_more } =
             ask(&mut self.explainer, &mut self.run, open.start - 1, question, most)?;
         let graph = self.run.matchers().graph();
-        if findings.is_empty() && !self.verdicts.has_listed(document) {
+        self.verdicts.count_invalid(document, self.run.document_start_or_offset());
+        if findings.is_empty() && !self.verdicts.has_listed() {
             findings.push(Finding::vague(graph, Graph::ROOT, 0));
         }
 
-        self.verdicts.count_invalid(document, self.run.document_start_or_offset());
         let (mut blames_subject, mut listed) = (findings.is_empty(), Vec::new());
         for finding in findings {
             let (at, (clip, offset)) = match finding.at {

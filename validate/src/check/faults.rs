@@ -4,7 +4,7 @@ use roca_json_model::syntax::Cause;
 use roca_json_model::token::End;
 
 use super::history::{EXCERPT, Quotable};
-use super::subject::Subject;
+use super::subject::{Small, Subject};
 use super::verdicts::Found;
 use super::{Checker, MAX_HELD_VIOLATIONS, Sink};
 use crate::run::{Pointer, Spot, Stop};
@@ -67,38 +67,113 @@ impl Checker {
         }
         let subject =
             self.lookahead.subject(&self.run, &self.history.input(end), spot).ok_or(Stop::Starved)?;
-        let (depth, whole) = match subject {
-            Subject::Whole { depth, range } => (depth, Some(range)),
+        let (depth, small) = match subject {
+            Subject::Small { whole, part } => (whole.depth, Some((whole, part))),
             Subject::Large => (self.value_depth(spot), None),
             Subject::Unfinished => return self.leave_to_syntax(spot, end),
         };
-        self.await_excerpt(whole.as_ref().map_or(self.run.offset(), |range| range.end), end)?;
+        self.await_excerpt(small.as_ref().map_or(self.run.offset(), |(whole, _)| whole.range.end), end)?;
+        match (small, self.first_unsettled(depth)) {
+            (Some((whole, part)), None) => self.report_small(&whole, &part, spot, end, sink),
+            _ if self.is_inside_document() => Err(Stop::Rejected(spot)),
+            (small, context) => {
+                let whole = small.map(|(whole, _)| whole);
+                let range = whole.as_ref().map(|whole| whole.range.clone());
+                let Some(has_more) = self.explain_abridged(context, depth, range, spot, sink) else {
+                    return self.leave_to_syntax(spot, end);
+                };
+                self.verdicts.last_rejected = Some(self.run.offset());
+                match whole {
+                    Some(whole) => self.forgive(&whole)?,
+                    None => self.run.forgive_token(&self.history.input(end))?,
+                }
+                self.after_report(document, depth, has_more, end)
+            }
+        }
+    }
 
-        let context = self.first_unsettled(depth);
-        let has_more = match (&whole, context) {
-            (Some(range), None) => self.explain_alone(depth, range.clone(), spot, sink)?,
-            _ if self.is_inside_document() => return Err(Stop::Rejected(spot)),
-            _ => self.explain_abridged(context, depth, whole.clone(), spot, sink),
+    /// Reports a small value that needs no context.
+    ///
+    /// Mostly it has one fault, and the automata read far more quickly than the explainer. So the `part` with that
+    /// fault is explained first, and the run goes on. Only if it stops again inside is the `whole` explained.
+    fn report_small(
+        &mut self,
+        whole: &Small,
+        part: &Small,
+        spot: Spot,
+        end: End,
+        sink: &mut Sink<'_>,
+    ) -> Result<(), Stop> {
+        let (document, rejected_at) = (self.run.documents(), self.run.offset());
+        // An id may stand anywhere in the whole. And once a document has no room left, the run must still be in it.
+        let may_run_on = |findings: usize, this: &Self| {
+            findings > 0
+                && (findings < this.verdicts.room(document)
+                    || this.run.documents_depth() == Some(whole.depth))
         };
-        let Some(has_more) = has_more else { return self.leave_to_syntax(spot, end) };
-        self.verdicts.last_rejected = Some(self.run.offset());
-        let input = self.history.input(end);
-        match whole {
-            Some(range) => self.run.forgive_value(depth, input.slice(range.clone()), range.end)?,
-            None => self.run.forgive_token(&input)?,
+        let first = if part != whole && self.task.id_key.is_none() { self.explain_alone(part) } else { None };
+        let first = first.filter(|first| may_run_on(first.findings(), self));
+        let has_run_on = first.is_some();
+        if let Some(first) = first {
+            self.count_invalid(document);
+            self.verdicts.last_rejected = Some(rejected_at);
+            let stop = self.forgive(part).err().unwrap_or_else(|| self.run.advance(&self.history.input(end)));
+            if self.run.offset() >= whole.range.end || matches!(stop, Stop::Syntax(..)) {
+                if self.run.offset() >= whole.range.end {
+                    self.verdicts.summary.is_cut_short |= self.list_alone(first, whole, sink);
+                    self.has_said_all = self.verdicts.room(document) == 0 && self.stops_at_last_violation();
+                }
+                self.met = Some(stop);
+                return Ok(());
+            }
         }
 
+        // A scout cannot know whether the document has been given a reason already, or end it.
+        let explained =
+            self.explain_alone(whole).filter(|whole| whole.findings() > 0 || !self.is_inside_document());
+        let Some(explained) = explained else {
+            return match &mut self.scouting {
+                Some(scouting) if has_run_on && !scouting.boundary.is_between_documents() => {
+                    scouting.is_spoiled = true;
+                    Err(Stop::Left)
+                }
+                _ if has_run_on => {
+                    self.run.give_up_document();
+                    Ok(())
+                }
+                _ => self.leave_to_syntax(spot, end),
+            };
+        };
+        self.count_invalid(document);
+        self.verdicts.last_rejected = Some(rejected_at);
+        let has_more = self.list_alone(explained, whole, sink);
+        self.forgive(whole)?;
+        self.after_report(document, whole.depth, has_more, end)
+    }
+
+    fn forgive(&mut self, value: &Small) -> Result<(), Stop> {
+        let text = self.history.input(End::Open).slice(value.range.clone());
+        self.run.forgive_value(value.depth, text, value.range.end)
+    }
+
+    /// Leaves the `document` if the violations of its value at `depth`, which may have more, have filled it.
+    fn after_report(&mut self, document: u64, depth: usize, has_more: bool, end: End) -> Result<(), Stop> {
         let is_document = self.run.documents_depth() == Some(depth);
         if self.verdicts.room(document) == 0 {
             self.verdicts.summary.is_cut_short |= has_more || !is_document;
             if self.is_inside_document() {
                 return Err(Stop::Left);
             }
-            if !is_document || self.task.mode.has_one_document() {
+            if !is_document || self.stops_at_last_violation() {
                 self.close_document(end);
             }
         }
         Ok(())
+    }
+
+    /// Whether nothing is left to do once the first document has all its violations.
+    fn stops_at_last_violation(&self) -> bool {
+        self.task.mode.has_one_document() && !self.task.splits
     }
 
     /// What the schema would say of a small value that is not JSON helps nobody. So the run reads on, asking
@@ -115,7 +190,7 @@ impl Checker {
     /// Spends as little as it can on the rest of a document of which nothing more will be said. Says whether
     /// the run still has to read that token by token, to find its end.
     pub(super) fn close_document(&mut self, end: End) -> bool {
-        if self.task.mode.has_one_document() && !self.task.splits {
+        if self.stops_at_last_violation() {
             self.has_said_all = true;
         } else if self.task.mode.has_a_document_a_line() {
             self.run.abandon(&self.history.input(end), self.run.offset());

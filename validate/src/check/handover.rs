@@ -39,6 +39,8 @@ pub(super) struct Scouting {
     first_document: u64,
     /// Whether faults are to be expected. If not, an early one more likely shows that the guess is wrong.
     pub(super) expects_faults: bool,
+    /// Whether it has gone past a fault that it then could not report.
+    pub(super) is_spoiled: bool,
 }
 
 /// A scout's work.
@@ -66,7 +68,13 @@ impl Checker {
         self.forget_faults();
         self.verdicts.held = Some(Vec::new());
         let (before, first_document) = (self.history.locate(offset), self.run.documents());
-        self.scouting = Some(Scouting { boundary: boundary.clone(), before, first_document, expects_faults });
+        self.scouting = Some(Scouting {
+            boundary: boundary.clone(),
+            before,
+            first_document,
+            expects_faults,
+            is_spoiled: false,
+        });
     }
 
     /// Goes as far as it can through the bytes at hand.
@@ -91,7 +99,8 @@ impl Checker {
 
     /// Takes its work, if that is worth handing over.
     pub(crate) fn take_scouted(&mut self) -> Option<Scouted> {
-        let Scouting { boundary, before, first_document, .. } = self.scouting.as_ref()?;
+        let Scouting { boundary, before, first_document, .. } =
+            self.scouting.as_ref().filter(|scouting| !scouting.is_spoiled)?;
         let (boundary, before, first_document) = (boundary.clone(), *before, *first_document);
         let length = Some(self.run.offset() - before.bytes).filter(|&length| length >= WORTH_KEEPING)?;
         // Past this length every container that was open at the start is large, and needs no more than its head.

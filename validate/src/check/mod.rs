@@ -68,6 +68,8 @@ pub(crate) struct Checker {
     lookahead: Lookahead,
     large: LargeContainers,
     splitter: Splitter,
+    /// A stop of the run that has not been handled yet.
+    met: Option<Stop>,
     /// Set if it runs ahead of another checker.
     scouting: Option<Scouting>,
     /// Whether the rest of the input can add nothing to the report.
@@ -104,7 +106,7 @@ impl Task {
 impl Checker {
     pub(crate) fn new(matchers: Matchers) -> Self {
         let (history, explainer, task, verdicts, lookahead, large, splitter) = Default::default();
-        let (scouting, has_said_all, refusal, wake_at) = Default::default();
+        let (met, scouting, has_said_all, refusal, wake_at) = Default::default();
         let run = Run::new(matchers);
         Self {
             run,
@@ -115,6 +117,7 @@ impl Checker {
             lookahead,
             large,
             splitter,
+            met,
             scouting,
             has_said_all,
             refusal,
@@ -132,7 +135,7 @@ impl Checker {
     }
 
     fn forget_faults(&mut self) {
-        self.verdicts = Verdicts::new(&self.task);
+        (self.verdicts, self.met) = (Verdicts::new(&self.task), None);
         (self.lookahead, self.large, self.has_said_all, self.refusal, self.wake_at) = Default::default();
     }
 
@@ -242,7 +245,7 @@ impl Checker {
     fn advance(&mut self, end: End, sink: &mut Sink<'_>) -> Stop {
         let mut stop = Stop::Starved;
         while !self.is_done() {
-            let met = self.run.advance(&self.history.input(end));
+            let met = self.met.take().unwrap_or_else(|| self.run.advance(&self.history.input(end)));
             self.verdicts.count_rejected_lines(self.run.rejected_lines());
             if let Err(unhandled) = self.handle(met, end, sink) {
                 stop = unhandled;

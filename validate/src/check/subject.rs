@@ -9,11 +9,20 @@ use std::ops::Range;
 use roca_json_model::token::End;
 
 use crate::run::{Input, Run, SMALL, Spot};
-use crate::scan::Framing;
+use crate::scan::{Framing, byte_set};
+
+/// A small container or a scalar.
+#[derive(Clone, PartialEq, Eq)]
+pub(super) struct Small {
+    /// How many containers are around it.
+    pub(super) depth: usize,
+    pub(super) range: Range<u64>,
+}
 
 pub(super) enum Subject {
-    /// A small container or a scalar, with so many containers around it.
-    Whole { depth: usize, range: Range<u64> },
+    /// `part` is the least of the `whole` that shows this one fault: the token's own value, or else the outermost
+    /// container around that which has a choice of ways to be valid.
+    Small { whole: Small, part: Small },
     /// The token's own value, which is large, as is every container around it.
     Large,
     /// The input or its line ends in a small container: the mistake to report is that.
@@ -43,8 +52,9 @@ struct Search {
     nesting: Nesting,
     /// The depth of the innermost container that was open at the token and has not closed since.
     open: usize,
-    /// The last of those that has closed.
-    closed: Option<Range<u64>>,
+    /// The subject so far.
+    whole: Option<Small>,
+    part: Option<Small>,
 }
 
 impl Nesting {
@@ -64,7 +74,26 @@ impl Nesting {
         }
         true
     }
+
+    /// The position of the byte of `text` that closes the container at `depth`, or of a newline if that ends it too.
+    fn find_end(&mut self, text: &[u8], depth: usize, ends_at_newline: bool) -> Option<usize> {
+        let mut at = 0;
+        while at < text.len() {
+            // Most bytes change nothing, and a loop that only looks for the others is several times quicker.
+            if !self.is_escaped {
+                at += text[at..].iter().position(|&byte| MATTERS[usize::from(byte)])?;
+            }
+            if (self.take(text[at]) && self.depth < depth) || (text[at] == b'\n' && ends_at_newline) {
+                return Some(at);
+            }
+            at += 1;
+        }
+        None
+    }
 }
+
+/// The bytes that [`Nesting::find_end`] has to look at.
+const MATTERS: [bool; 256] = byte_set(b"\"\\{}[]\n");
 
 impl Lookahead {
     /// Whether the token at `offset` has been rejected, and its report waits for more input.
@@ -81,33 +110,44 @@ impl Lookahead {
         let may_be_small = |depth, large_start| depth >= outermost && Some(start_of(depth)) > large_start;
 
         self.search.take_if(|search| search.token != token);
+        let scalar = if let Spot::Scalar { end } = spot {
+            Some(Small { depth: innermost, range: token..end })
+        } else {
+            None
+        };
         let search = self.search.get_or_insert_with(|| Search {
             token,
             next: if spot == Spot::Close { token } else { run.end_of(spot) },
             nesting: Nesting { depth: innermost, ..Nesting::default() },
             open: innermost,
-            closed: None,
+            whole: scalar.clone(),
+            part: scalar,
         });
         let ends_at_newline = run.mode().framing == Framing::Lines;
         while may_be_small(search.open, self.large_start) {
             let start = start_of(search.open);
             let text = input.slice(search.next..(start + SMALL).clamp(search.next, input.limit()));
-            let stop = text.iter().position(|&byte| {
-                (search.nesting.take(byte) && search.nesting.depth < search.open)
-                    || (byte == b'\n' && ends_at_newline)
-            });
+            let stop = search.nesting.find_end(text, search.open, ends_at_newline);
             search.next += stop.map_or(text.len(), |at| at + 1) as u64;
             match stop.map(|at| text[at]) {
                 Some(b'\n') => return Some(Subject::Unfinished),
-                Some(_) => (search.open, search.closed) = (search.open - 1, Some(start..search.next)),
+                Some(_) => {
+                    search.whole = Some(Small { depth: search.open - 1, range: start..search.next });
+                    if search.part.is_none() || run.opened(search.open).layout.has_choices {
+                        search.part.clone_from(&search.whole);
+                    }
+                    search.open -= 1;
+                }
                 None if search.next >= start + SMALL => self.large_start = Some(start),
                 None => return (input.end == End::Final).then_some(Subject::Unfinished),
             }
         }
-        Some(match (search.closed.clone(), spot) {
-            (Some(range), _) => Subject::Whole { depth: search.open, range },
-            (None, Spot::Scalar { end }) => Subject::Whole { depth: innermost, range: token..end },
-            (None, Spot::LongString | Spot::Open | Spot::Close) => Subject::Large,
-        })
+        Some(
+            search
+                .whole
+                .clone()
+                .zip(search.part.clone())
+                .map_or(Subject::Large, |(whole, part)| Subject::Small { whole, part }),
+        )
     }
 }

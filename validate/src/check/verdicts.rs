@@ -51,8 +51,9 @@ impl Verdicts {
         self.faulty.filter(|faulty| faulty.document == document).map_or(self.max_errors, |faulty| faulty.room)
     }
 
-    pub(super) fn has_listed(&self, document: u64) -> bool {
-        self.room(document) < self.max_errors
+    /// Whether the last invalid document has a violation.
+    pub(super) fn has_listed(&self) -> bool {
+        self.faulty.is_some_and(|faulty| faulty.room < self.max_errors)
     }
 
     /// Counts `document`, which has a byte at `offset`, as invalid. The next violations are its own.

@@ -18,6 +18,8 @@ const KEPT_CAPACITY: usize = 1 << 12;
 pub(crate) struct Fingerprints {
     pub(super) hasher: Hasher,
     open: Vec<Partial>,
+    /// One for each of those that is listed.
+    lists: Vec<Items>,
     /// How many are listed now, and the most that have been.
     count: usize,
     peak: usize,
@@ -28,18 +30,18 @@ pub(crate) struct Fingerprints {
 }
 
 /// An open container.
+#[derive(Clone, Copy)]
 struct Partial {
     container: Container,
     /// Of the children so far.
     sum: Fingerprint,
     /// Of the current member's key.
     key: Fingerprint,
-    items: Items,
+    /// Whether its children are listed, to be searched or handed over.
+    is_listed: bool,
 }
 
 enum Items {
-    /// They need not differ.
-    Unlisted,
     /// All so far, of which the first `checked` are known to differ.
     Listed { list: Vec<Fingerprint>, checked: usize },
     /// The item at this index equals an earlier one.
@@ -48,8 +50,8 @@ enum Items {
 
 impl Fingerprints {
     pub(super) fn new() -> Self {
-        let (open, spare, repeats) = Default::default();
-        Self { hasher: Hasher::new(), open, count: 0, peak: 0, is_continued: false, spare, repeats }
+        let (open, lists, spare, repeats) = Default::default();
+        Self { hasher: Hasher::new(), open, lists, count: 0, peak: 0, is_continued: false, spare, repeats }
     }
 
     /// Starts inside a `container` whose fingerprint another run has begun.
@@ -60,6 +62,7 @@ impl Fingerprints {
 
     pub(super) fn clear(&mut self) {
         self.open.clear();
+        self.lists.clear();
         (self.count, self.peak, self.is_continued) = (0, 0, false);
     }
 
@@ -85,18 +88,19 @@ impl Fingerprints {
 
     /// The index of the first item of the innermost container that repeats an earlier one, if they must differ.
     pub(super) fn repeat(&mut self) -> Option<u64> {
-        self.search(self.open.len().checked_sub(1)?)
+        self.open.last().filter(|partial| partial.is_listed)?;
+        self.search(self.lists.len() - 1)
     }
 
     /// Drops the lists of the open arrays that are already known to have a repeat.
     pub(super) fn compact(&mut self) {
-        for level in usize::from(self.is_continued)..self.open.len() {
+        for level in usize::from(self.is_continued)..self.lists.len() {
             self.search(level);
         }
     }
 
     fn search(&mut self, level: usize) -> Option<u64> {
-        let items = &mut self.open[level].items;
+        let items = &mut self.lists[level];
         if let Items::Listed { list, checked } = items
             && std::mem::replace(checked, list.len()) < list.len()
             && let Some(index) = self.repeats.first(list, |&item| item as u64)
@@ -107,13 +111,12 @@ impl Fingerprints {
         if let Items::Repeated(index) = items { Some(*index) } else { None }
     }
 
-    #[inline]
-    pub(super) fn open(&mut self, container: Container, is_unique: bool) {
-        let items = match is_unique {
-            true => Items::Listed { list: self.spare.pop().unwrap_or_default(), checked: 0 },
-            false => Items::Unlisted,
-        };
-        self.open.push(Partial { container, sum: 0, key: 0, items });
+    #[inline(always)]
+    pub(super) fn open(&mut self, container: Container, is_listed: bool) {
+        if is_listed {
+            self.lists.push(Items::Listed { list: self.spare.pop().unwrap_or_default(), checked: 0 });
+        }
+        self.open.push(Partial { container, sum: 0, key: 0, is_listed });
     }
 
     #[inline(always)]
@@ -133,7 +136,7 @@ impl Fingerprints {
         });
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn close(&mut self) {
         if let Some((container, sum)) = self.discard().filter(|_| self.is_active()) {
             self.value(self.hasher.pair(
@@ -145,29 +148,38 @@ impl Fingerprints {
     }
 
     /// Forgets the innermost container, and gives what there is of its fingerprint.
-    #[inline]
+    #[inline(always)]
     pub(super) fn discard(&mut self) -> Option<(Container, Fingerprint)> {
-        let Partial { container, sum, items, .. } = self.open.pop()?;
-        if let Items::Listed { mut list, .. } = items {
-            (self.peak, self.count) = (self.peak.max(self.count), self.count - list.len());
-            list.clear();
-            self.spare
-                .extend(Some(list).filter(|list| list.capacity() <= KEPT_CAPACITY && self.spare.len() < 16));
+        let Partial { container, sum, is_listed, .. } = self.open.pop()?;
+        if is_listed {
+            self.discard_list();
         }
         Some((container, sum))
     }
 
+    #[inline(never)]
+    fn discard_list(&mut self) {
+        if let Some(Items::Listed { mut list, .. }) = self.lists.pop() {
+            (self.peak, self.count) = (self.peak.max(self.count), self.count - list.len());
+            list.clear();
+            if list.capacity() <= KEPT_CAPACITY && self.spare.len() < 16 {
+                self.spare.push(list);
+            }
+        }
+    }
+
     /// Goes on from where `later`, which started in this one's innermost container, has come to.
     pub(super) fn join(&mut self, later: Self) {
-        let (mut open, mut count) = (later.open.into_iter(), later.count);
+        let (mut open, mut lists, mut count) = (later.open.into_iter(), later.lists.into_iter(), later.count);
         if later.is_continued
-            && let Some(Partial { key, items: Items::Listed { list, .. }, .. }) = open.next()
+            && let (Some(shared), Some(Items::Listed { list, .. })) = (open.next(), lists.next())
         {
             count -= list.len();
             list.into_iter().for_each(|child| self.absorb(child));
-            self.key(key);
+            self.key(shared.key);
         }
         self.open.extend(open);
+        self.lists.extend(lists);
         self.count += count;
     }
 
@@ -214,7 +226,9 @@ impl Fingerprints {
             Container::Array if is_outermost => {}
             Container::Array => partial.sum = self.hasher.pair(Sort::Item, partial.sum, child),
         }
-        if let Items::Listed { list, .. } = &mut partial.items {
+        if partial.is_listed
+            && let Some(Items::Listed { list, .. }) = self.lists.last_mut()
+        {
             list.push(child);
             self.count += 1;
         }

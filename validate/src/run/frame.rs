@@ -55,10 +55,7 @@ impl Frame {
 
 impl Portable {
     pub(super) fn import(self, table: &mut Table) -> Frame {
-        let slot = self.site.map_or(self.frame.slot, |site| {
-            let row = table.row(&site.config);
-            table.slot(site, row)
-        });
+        let slot = self.site.map_or(self.frame.slot, |site| table.slot(site));
         Frame { row: table.row(&self.config), slot, ..self.frame }
     }
 }

@@ -6,7 +6,7 @@
 
 use roca_json_model::product::{Config, Facts, Layout};
 
-use super::hash::Fingerprint;
+use super::hash::{Fingerprint, Hasher};
 use crate::table::KEYS_IN_FRAME;
 
 #[derive(Default)]
@@ -51,7 +51,7 @@ impl Ledger {
     #[inline]
     pub(super) fn open(&mut self, layout: &Layout) {
         self.words.resize(self.words.len() + words_of(layout), 0);
-        if let Some(enough) = layout.counted_keys() {
+        if let Some(enough) = layout.counted_keys {
             let (list, weed_at) = (std::mem::take(&mut self.spare), enough.try_into().unwrap_or(usize::MAX));
             self.counted.push(CountedKeys { list, enough, has_enough: false, weed_at });
         }
@@ -60,7 +60,7 @@ impl Ledger {
     #[inline]
     pub(super) fn close(&mut self, layout: &Layout) {
         self.words.truncate(self.words.len() - words_of(layout));
-        if let Some(CountedKeys { mut list, .. }) = self.counted.pop_if(|_| layout.counted_keys().is_some()) {
+        if let Some(CountedKeys { mut list, .. }) = self.counted.pop_if(|_| layout.counted_keys.is_some()) {
             (self.peak, self.held) = (self.peak(), self.held - list.len());
             list.clear();
             list.shrink_to(1 << 10);
@@ -68,17 +68,23 @@ impl Ledger {
         }
     }
 
-    /// Notes a key of the innermost object, and gives what belongs in the frame. `note` is from its dictionary.
-    #[inline(always)]
-    pub(super) fn note_key(
-        &mut self,
-        layout: &Layout,
-        note: u64,
-        fingerprint: impl FnOnce() -> Fingerprint,
-    ) -> u64 {
-        if layout.counted_keys().is_some() && self.counted.last().is_some_and(|keys| !keys.has_enough) {
-            self.count_key(fingerprint());
+    /// Notes the unescaped `key` of the innermost object in every way, and gives what belongs in the frame.
+    pub(super) fn take_key(&mut self, layout: &Layout, note: u64, hasher: Hasher, key: &[u8]) -> u64 {
+        if self.wants_key(layout) {
+            self.count_key(hasher.bytes(key));
         }
+        self.note_key(layout, note)
+    }
+
+    /// Whether the keys of the innermost object still have to be counted.
+    #[inline(always)]
+    pub(super) fn wants_key(&self, layout: &Layout) -> bool {
+        layout.counted_keys.is_some() && self.counted.last().is_some_and(|keys| !keys.has_enough)
+    }
+
+    /// Sets the bit of a key, given the `note` from its dictionary, or gives it if it belongs in the frame.
+    #[inline(always)]
+    pub(super) fn note_key(&mut self, layout: &Layout, note: u64) -> u64 {
         if layout.watched.len() <= KEYS_IN_FRAME {
             return note;
         }
@@ -89,7 +95,7 @@ impl Ledger {
     }
 
     #[inline(always)]
-    fn count_key(&mut self, key: Fingerprint) {
+    pub(super) fn count_key(&mut self, key: Fingerprint) {
         let Some(keys) = self.counted.last_mut() else { return };
         keys.list.push(key);
         self.held += 1;
@@ -116,7 +122,7 @@ impl Ledger {
     #[inline]
     pub(super) fn facts<'a>(&'a mut self, layout: &Layout, keys_seen: &'a u64, mut len: u64) -> Facts<'a> {
         if let Some(keys) =
-            self.counted.last_mut().filter(|keys| layout.counted_keys().is_some() && !keys.has_enough)
+            self.counted.last_mut().filter(|keys| layout.counted_keys.is_some() && !keys.has_enough)
         {
             // Repeats can only lower the count, so it is enough to see that it reaches the last size below it.
             let reached =
@@ -154,7 +160,7 @@ impl Ledger {
         self.words.extend(inner);
 
         let mut counted = later.counted.into_iter();
-        if layout.counted_keys().is_some()
+        if layout.counted_keys.is_some()
             && let (Some(ours), Some(theirs)) = (self.counted.last_mut(), counted.next())
             && !ours.has_enough
         {

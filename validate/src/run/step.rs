@@ -126,7 +126,7 @@ impl Run {
     fn key(&mut self, key: &[u8]) -> Result<(), Stop> {
         let slot = self.table.slot_for_key(self.top.row, key).map_err(|why| self.undecided(why))?;
         let (layout, hasher) = (&self.table[self.top.row].config.layout, self.notes.fingerprints.hasher);
-        self.top.keys_seen |= self.notes.ledger.note_key(layout, key_note(layout, key), || hasher.bytes(key));
+        self.top.keys_seen |= self.notes.ledger.take_key(layout, key_note(layout, key), hasher, key);
         if self.notes.fingerprints.is_active() {
             self.notes.fingerprints.key(hasher.bytes(key));
         }

@@ -184,7 +184,7 @@ pub(crate) fn ends_word(byte: u8) -> bool {
 }
 
 /// For each byte, whether it is one of `bytes`.
-const fn byte_set(mut bytes: &[u8]) -> [bool; 256] {
+pub(crate) const fn byte_set(mut bytes: &[u8]) -> [bool; 256] {
     let mut set = [false; 256];
     while let [byte, rest @ ..] = bytes {
         (set[*byte as usize], bytes) = (true, rest);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use roca_json_model::graph::Span;
 use rustc_hash::FxHashMap;
 
-use super::classify::Class;
+use super::classify::{Class, Strings};
 use super::id::{Answer, Next};
 use crate::scan::MAX_WINDOW;
 
@@ -20,6 +20,13 @@ pub(crate) struct Choice<C, A> {
     dense: Vec<A>,
     /// Boxed, so that a row fits two cache lines.
     sparse: Option<Box<FxHashMap<Class, A>>>,
+}
+
+impl<A> Choice<Strings, A> {
+    #[inline(always)]
+    pub(crate) fn has_names(&self) -> bool {
+        self.classifier.names.len() > 0
+    }
 }
 
 impl<C, A: Answer> Choice<C, A> {

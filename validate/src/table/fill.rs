@@ -55,14 +55,14 @@ impl Table {
         }
         let (config, id) = (Arc::new(config.clone()), RowId::new(self.rows.len()));
         let (program, layout) = (self.matchers.model().program(), &config.layout);
-        let reads_keys = config.reads_keys() || layout.counted_keys().is_some();
+        let reads_keys = config.reads_keys() || layout.counted_keys.is_some();
         let keyed = if reads_keys { layout.clone() } else { Arc::default() };
         let keys = self.known.keys.entry(keyed);
         let keys =
             keys.or_insert_with_key(|layout| weigh(&mut self.weight, Strings::of_keys(program, layout)));
         let has_ledger = layout.watched.len() > KEYS_IN_FRAME
             || !layout.tallies.is_empty()
-            || layout.counted_keys().is_some();
+            || layout.counted_keys.is_some();
 
         self.weight += 2 * size_of::<Row>() + config.weight();
         self.known.rows.insert(config.clone(), id);
@@ -73,8 +73,8 @@ impl Table {
             is_unique: layout.is_unique,
             has_ledger,
             has_hits: !config.hits.is_empty(),
-            opens_unusually: has_ledger || config.is_free(),
-            closes_unusually: has_ledger || layout.is_unique,
+            is_unusual: has_ledger || config.is_free() || layout.is_unique,
+            unsketched: Cell::new(0),
             id,
             slot: if has_ledger { SlotId::BY_LEDGER_KEY } else { SlotId::BY_KEY },
             tag: Tag::of_row(id),
@@ -84,13 +84,12 @@ impl Table {
             conditions: None,
         });
         if !reads_keys {
-            self.rows[id.index()].slot = self.slot(Arc::new(config.site(&[])), id);
+            self.rows[id.index()].slot = self.slot(Arc::new(config.site(&[])));
         }
         id
     }
 
-    /// The slot of `site`, whose configuration is that of `row`.
-    pub(crate) fn slot(&mut self, site: Arc<Site>, row: RowId) -> SlotId {
+    pub(crate) fn slot(&mut self, site: Arc<Site>) -> SlotId {
         *self.known.slots.entry(site).or_insert_with_key(|site| {
             self.weight += 2 * size_of::<Slot>() + site.key.len();
             let id = SlotId::new(self.slots.len());
@@ -105,7 +104,6 @@ impl Table {
                 naturals: BySize::NONE,
                 escaped_strings: BySize::NONE,
                 is_listed: site.config.layout.lists(&site.key),
-                row,
                 forgiven: Next::UNKNOWN,
                 site: site.clone(),
             });
@@ -124,7 +122,7 @@ impl Table {
         if known != SlotId::UNKNOWN {
             return Ok(known);
         }
-        let slot = self.slot(Arc::new(row.config.site(key)), id);
+        let slot = self.slot(Arc::new(row.config.site(key)));
         // A pattern that gives no answer on the key is told of here, and not at the value.
         self.picks(slot)?;
         if let Some(class) = class {
@@ -229,8 +227,11 @@ impl Table {
 
     /// A row with hits is always named, even after itself, so that the reader stops to count them.
     fn step_to(&mut self, slot: SlotId, config: &Config) -> Next {
-        let row = self.row(config);
-        if row == self[slot].row && config.hits.is_empty() { Next::STAY } else { Next::to(row) }
+        if *config == *self[slot].site.config && config.hits.is_empty() {
+            Next::STAY
+        } else {
+            Next::to(self.row(config))
+        }
     }
 
     /// Gives slot `id` its choice among the scalars of `kind`, if it has none yet and they differ there.

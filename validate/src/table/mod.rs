@@ -50,10 +50,10 @@ pub(crate) struct Row {
     pub(crate) has_ledger: bool,
     /// Whether the value that leads to this row adds to a tally.
     pub(crate) has_hits: bool,
-    /// `is_free` or `has_ledger`, so that an ordinary opening bracket costs one test.
-    pub(crate) opens_unusually: bool,
-    /// `is_unique` or `has_ledger`, likewise.
-    pub(crate) closes_unusually: bool,
+    /// `is_free`, `is_unique` or `has_ledger`, so that an ordinary bracket costs one test.
+    pub(crate) is_unusual: bool,
+    /// How many more arrays that open into this row are not worth an attempt to sketch them.
+    pub(crate) unsketched: Cell<u8>,
     pub(crate) id: RowId,
     /// The slot of the next value, unless its key decides that.
     pub(crate) slot: SlotId,
@@ -85,11 +85,13 @@ pub(crate) struct Slot {
     pub(crate) escaped_strings: BySize,
     /// Whether some `properties` lists the key.
     pub(crate) is_listed: bool,
-    row: RowId,
     /// What a value leads to that is forgiven.
     forgiven: Next,
     pub(crate) site: Arc<Site>,
 }
+
+// Rows and slots are found by shifting their ids, and a third cache line would be one more to miss.
+const _: () = assert!(size_of::<Row>() <= 128 && size_of::<Slot>() <= 128);
 
 pub(crate) struct Table {
     pub(crate) matchers: Matchers,
@@ -171,6 +173,12 @@ impl Table {
     ) -> (A, u64) {
         let (class, note) = choice.classifier.classify(&self.matchers, text);
         (choice.get(class), note)
+    }
+
+    /// The same for a `choice` that has no names.
+    #[inline(never)]
+    pub(crate) fn known_for_unnamed(&self, choice: &Choice<Strings, Next>, text: &[u8]) -> Next {
+        choice.get(choice.classifier.unnamed(&self.matchers, text))
     }
 
     /// What the number `text`, which is of this `kind`, leads to in a `slot` that tests such numbers.

@@ -11,7 +11,7 @@ pub(crate) struct Text<'a> {
     len: usize,
 }
 
-/// A hash of a string's length, its first eight bytes and one more: the last, of up to 255.
+/// A hash of a string's length, its first eight bytes and two more: the last, of up to 255.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub(crate) struct Digest(u64);
 
@@ -45,7 +45,10 @@ impl<'a> Text<'a> {
 
     #[inline(always)]
     pub(super) fn digest(self) -> Digest {
-        Digest::new(self.start(), self.len, self.window[self.open + self.len % 256])
+        // Before an empty string's quote there may be anything, or nothing, but its length drops all bytes.
+        let last =
+            self.window[usize::from((self.open + self.len % 256).wrapping_sub(1) as u16)..].first_chunk();
+        Digest::new(self.start(), self.len, *last.expect("a window has bytes to spare"))
     }
 }
 
@@ -53,12 +56,15 @@ impl Digest {
     /// The same as for a [`Text`] with these `bytes`.
     pub(super) fn of(bytes: &[u8]) -> Self {
         let start = std::array::from_fn(|at| bytes.get(at).copied().unwrap_or(0));
-        Self::new(&start, bytes.len(), bytes[..bytes.len() % 256].last().copied().unwrap_or(b'"'))
+        let before_end = |back: usize| (bytes.len() % 256).checked_sub(back).map_or(b'"', |at| bytes[at]);
+        Self::new(&start, bytes.len(), [before_end(2), before_end(1)])
     }
 
+    /// A sum carries only upwards, so what lies past a short string stays in the bytes that [`first_bytes`] drops.
     #[inline(always)]
-    fn new(start: &[u8; 8], len: usize, last: u8) -> Self {
-        Self(first_bytes(start, len).wrapping_add(last.into()))
+    fn new(start: &[u8; 8], len: usize, last: [u8; 2]) -> Self {
+        let sum = u64::from_le_bytes(*start).wrapping_add(u16::from_le_bytes(last).into());
+        Self(first_bytes(&sum.to_le_bytes(), len))
     }
 
     /// One of `N` buckets, a power of two. Each `odd` factor scatters the digests in another way.

@@ -6,12 +6,49 @@ use roca_json_model::syntax::Expect;
 use super::escapes;
 use super::reader::Reader;
 use super::tokens::Mark;
-use crate::scan::{Lanes, RECORD_SEPARATOR};
+use crate::run::Mode;
+use crate::scan::{Framing, RECORD_SEPARATOR, Tape, Words};
+use crate::table::ValueKind;
 
-impl<L: Lanes, const FINGERPRINTS: bool> Reader<'_, '_, L, FINGERPRINTS> {
+/// After an array has proved too long to sketch, so many more in its row get fingerprints without a try.
+const UNSKETCHED: u8 = 32;
+
+/// Where a detour has left the reader.
+pub(super) struct Detour {
+    pub(super) expect: Expect,
+    /// Set if it cannot read on, to whether that is because the tape ends.
+    pub(super) pause: Option<bool>,
+}
+
+impl<const FINGERPRINTS: bool> Reader<'_, '_, Words, FINGERPRINTS> {
+    /// Gets past the token at which the loop has stopped, where the grammar has this to `expect`, if it can.
+    /// `start` is the window's offset, and `end` the tape's end.
+    #[inline(never)]
+    pub(super) fn detour(&mut self, expect: Expect, mode: &Mode, start: u64, end: usize) -> Detour {
+        debug_assert!(usize::from(self.next) <= end);
+        self.stack.rows[self.level] = self.row;
+        let skips_rejected =
+            mode.framing == Framing::Lines && !mode.explains && self.stack.rows[0].closer == 0;
+        let resumed = match expect {
+            _ if self.stack.is_rejected && skips_rejected && !FINGERPRINTS => self.skip_line(start, end),
+            _ if self.stack.is_rejected => None,
+            Expect::Key => self.escaped_key(),
+            Expect::Separator if mode.framing == Framing::Sequence && !FINGERPRINTS => {
+                self.next_in_sequence()
+            }
+            _ => None,
+        };
+        if let Some(expect) = resumed {
+            return Detour { expect, pause: None };
+        }
+        // A member that the window cuts, unless it has escapes, starts this close to the end.
+        let is_at_end = usize::from(self.next) + 4 > end;
+        let has_backed_out = !FINGERPRINTS && self.back_out_of_unique_array(is_at_end);
+        Detour { expect: if has_backed_out { Expect::Value } else { expect }, pause: Some(is_at_end) }
+    }
+
     /// Reads a key with escapes and its colon, if that is what the loop stopped at.
-    #[inline(always)]
-    pub(super) fn escaped_key(&mut self) -> Option<Expect> {
+    fn escaped_key(&mut self) -> Option<Expect> {
         self.tokens.are(self.next, 0, br#""\"#).then_some(())?;
         let close =
             self.tokens.closing_quote(self.next).filter(|&close| self.tokens.byte(close, 1) == b':')?;
@@ -24,8 +61,7 @@ impl<L: Lanes, const FINGERPRINTS: bool> Reader<'_, '_, L, FINGERPRINTS> {
         let slot = self.table.known_slot(slot).filter(|_| notes.ledger.held() < self.max_fingerprints)?;
         (!slot.is_listed || self.level >= self.stack.late).then_some(())?;
         let hasher = notes.fingerprints.hasher;
-        self.stack.keys_seen[self.level] |=
-            notes.ledger.note_key(&self.row.config.layout, note, || hasher.bytes(key));
+        self.stack.keys_seen[self.level] |= notes.ledger.take_key(&self.row.config.layout, note, hasher, key);
         if FINGERPRINTS {
             notes.fingerprints.key(hasher.bytes(key));
         }
@@ -35,8 +71,7 @@ impl<L: Lanes, const FINGERPRINTS: bool> Reader<'_, '_, L, FINGERPRINTS> {
     }
 
     /// Goes on to the next of a sequence's values, which has no separator before it or else that of RFC 7464.
-    #[inline(always)]
-    pub(super) fn next_in_sequence(&mut self) -> Option<Expect> {
+    fn next_in_sequence(&mut self) -> Option<Expect> {
         (self.row.closer == 0).then_some(())?;
         // Only a bracket has a mark of its own when the separator is glued to it.
         let is_glued =
@@ -46,16 +81,13 @@ impl<L: Lanes, const FINGERPRINTS: bool> Reader<'_, '_, L, FINGERPRINTS> {
         Some(Expect::Value)
     }
 
-    /// Notes the current line as rejected and goes on at its end, if the tape of the window at offset `start`
-    /// reaches that. `end` is the tape's end.
-    #[inline(always)]
-    pub(super) fn skip_line(&mut self, start: u64, end: usize) -> Option<Expect> {
+    /// Notes the current line as rejected and goes on at its end, if the tape reaches that.
+    fn skip_line(&mut self, start: u64, end: usize) -> Option<Expect> {
         let rest = &self.tokens.marks.bytes[self.next.into()..end];
         let rest = &rest[..memchr::memchr(b'\n', rest)?];
         // After a string that is left open, the scanner has taken the next line's strings for the gaps between them.
         (rest.iter().filter(|&&byte| byte == b'"').count() % 2 == 0).then_some(())?;
         self.notes.rejected_lines.push(start + u64::from(self.tokens.position(self.next, 0)));
-        self.stack.rows[self.level] = self.row;
         self.drop_levels_above(0);
         (self.next, self.stack.is_rejected) = (self.next + rest.len() as Mark, false);
         self.stack.lens[0] += 1;
@@ -64,18 +96,20 @@ impl<L: Lanes, const FINGERPRINTS: bool> Reader<'_, '_, L, FINGERPRINTS> {
 
     /// Goes back to the opening bracket of the outermost open array whose items must differ, if there is one.
     /// Such an array is either read whole and sketched, or read again with fingerprints.
-    #[inline(always)]
-    pub(super) fn back_out_of_unique_array(&mut self) -> bool {
+    fn back_out_of_unique_array(&mut self, is_at_end: bool) -> bool {
         let Some(unique) = self.stack.rows[..=self.level].iter().position(|row| row.is_unique) else {
             return false;
         };
         debug_assert!(unique > 0, "a borrowed array would have been getting fingerprints");
         self.next = self.stack.starts[unique];
+        if is_at_end && usize::from(self.next) == Tape::FIRST {
+            let opened = self.table.known_row(self.stack.slots[unique - 1].next(ValueKind::Array));
+            opened.into_iter().for_each(|row| row.unsketched.set(UNSKETCHED));
+        }
         self.drop_levels_above(unique - 1);
         true
     }
 
-    #[inline(always)]
     fn drop_levels_above(&mut self, level: usize) {
         for row in self.stack.rows[level + 1..=self.level].iter().rev().filter(|row| row.has_ledger) {
             self.notes.ledger.close(&row.config.layout);

@@ -17,7 +17,7 @@ mod tokens;
 use roca_json_model::syntax::Expect;
 
 use super::{HEAD, Run};
-use crate::scan::{Framing, Job, Lanes, MAX_WINDOW, Window};
+use crate::scan::{Job, Lanes, MAX_WINDOW, Window};
 use reader::{Reader, Stopped};
 pub(super) use sketch::Sketches;
 use stack::{BORROWED, LEVELS, Stack};
@@ -91,47 +91,41 @@ impl<const FINGERPRINTS: bool> Job for TapeJob<'_, FINGERPRINTS> {
         let deepest = run.mode.limits.depth.saturating_sub(base);
         let mut stack = Stack::borrow(&run.table, &run.outer[base..], deepest, late);
         let tokens = Tokens { window, marks: &run.tape.marks, lanes };
-        let level = (run.outer.len() - base - 1) % LEVELS;
-        let is_outside = stack.rows[0].closer == 0;
-        let skips_rejected =
-            is_outside && run.mode.framing == Framing::Lines && !run.mode.explains && !FINGERPRINTS;
-        let mut reader = Reader::<_, FINGERPRINTS> {
-            tokens,
-            next,
-            table: &run.table,
-            row: stack.rows[level],
-            stack: &mut stack,
-            level,
-            notes: &mut run.notes,
-            max_fingerprints: run.mode.limits.fingerprint_limit(),
-        };
-        let mut expect = run.expect;
-        loop {
-            let Err(Stopped(stopped_at)) = reader.read(expect);
-            let resumed = match stopped_at {
-                _ if reader.stack.is_rejected => {
-                    skips_rejected.then(|| reader.skip_line(start, run.tape.end)).flatten()
-                }
-                Expect::Key => reader.escaped_key(),
-                Expect::Separator if run.mode.framing == Framing::Sequence && !FINGERPRINTS => {
-                    reader.next_in_sequence()
-                }
-                _ => None,
+        let (table, max_fingerprints) = (&run.table, run.mode.limits.fingerprint_limit());
+        let (mut next, mut level, mut expect) = (next, run.outer.len() - base - 1, run.expect);
+        let is_at_end = loop {
+            // The loop's reader is never passed to another function, or its fields would have to live in memory.
+            let (row, notes) = (stack.rows[level % LEVELS], &mut run.notes);
+            let mut reader = Reader::<_, FINGERPRINTS> {
+                tokens,
+                next,
+                table,
+                stack: &mut stack,
+                level: level % LEVELS,
+                row,
+                notes,
+                max_fingerprints,
             };
-            expect = resumed.unwrap_or(stopped_at);
-            if resumed.is_none() {
-                break;
-            }
-        }
-        reader.stack.rows[reader.level] = reader.row;
-        debug_assert!(usize::from(reader.next) <= run.tape.end);
+            let Err(Stopped(stopped_at)) = reader.read(expect);
+            let Reader { next: stopped, level: innermost, row, stack, notes, .. } = reader;
 
-        // A member that the window cuts, unless it has escapes, starts this close to the end.
-        let is_at_end = usize::from(reader.next) + 4 > run.tape.end;
-        if !FINGERPRINTS && reader.back_out_of_unique_array() {
-            expect = Expect::Value;
-        }
-        let Reader { next, level, .. } = reader;
+            let tokens = tokens.with_words();
+            let mut aside = Reader::<_, FINGERPRINTS> {
+                tokens,
+                next: stopped,
+                table,
+                stack,
+                level: innermost,
+                row,
+                notes,
+                max_fingerprints,
+            };
+            let detour = aside.detour(stopped_at, &run.mode, start, run.tape.end);
+            (next, level, expect) = (aside.next, aside.level, detour.expect);
+            if let Some(is_at_end) = detour.pause {
+                break is_at_end;
+            }
+        };
         // The reader does not tell the first value of a container from the others, but the grammar does.
         if let Some(container) = stack.rows[level].config.layout.container
             && expect == Expect::next_in(container)

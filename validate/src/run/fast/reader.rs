@@ -7,6 +7,9 @@
 //!
 //! One rule keeps it right: **a token is either taken whole or left untouched.** Every method looks up all
 //! that it needs before it changes anything, so that the careful reader can go on wherever this one stops.
+//!
+//! One rule keeps it fast: no closure captures the reader. The compiler does not inline closures on cold paths,
+//! and one call that takes the reader's address moves all of its fields from registers to memory.
 
 use std::convert::Infallible;
 use std::hint::cold_path;
@@ -36,7 +39,7 @@ pub(super) struct Reader<'a, 's, L, const FINGERPRINTS: bool> {
     /// The innermost level of the stack, and its row. The stack's own copy of that row is stale.
     pub(super) level: usize,
     pub(super) row: &'a Row,
-    pub(super) notes: &'a mut Notes,
+    pub(super) notes: &'s mut Notes,
     pub(super) max_fingerprints: usize,
 }
 
@@ -161,10 +164,11 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
                 _ => self.literal::<AT>(slot),
             }
         };
-        took.ok_or_else(|| {
+        let Some(took) = took else {
             self.note_value::<AT>(slot);
-            self.stop::<AT>(Expect::Value)
-        })
+            return Err(self.stop::<AT>(Expect::Value));
+        };
+        Ok(took)
     }
 
     /// Only a value that is not over at once needs its slot and key in the frame.
@@ -205,9 +209,11 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
             .then_some(())?;
         let (slot, note) = self.look_up::<1, _>(self.row.tag, &self.row.keys);
         let slot = self.table.known_slot(slot)?;
-        let (hasher, text) = (self.notes.fingerprints.hasher, self.tokens.text(self.next, 1));
-        self.stack.keys_seen[self.level] |=
-            self.notes.ledger.note_key(&self.row.config.layout, note, || hasher.text(text));
+        let (layout, notes) = (&*self.row.config.layout, &mut *self.notes);
+        if notes.ledger.wants_key(layout) {
+            notes.ledger.count_key(notes.fingerprints.hasher.text(self.tokens.text(self.next, 1)));
+        }
+        self.stack.keys_seen[self.level] |= notes.ledger.note_key(layout, note);
         Some(slot)
     }
 
@@ -226,9 +232,10 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
         ) -> (A, u64) {
             table.known_for_text(tag, choice, tokens.text(mark, 0))
         }
-        let known =
-            self.table.known_at_a_glance(self.tokens.lanes, tag, choice, self.tokens.text(self.next, AT));
-        known.unwrap_or_else(|| long_way(self.tokens.with_words(), self.next + AT, self.table, tag, choice))
+        match self.table.known_at_a_glance(self.tokens.lanes, tag, choice, self.tokens.text(self.next, AT)) {
+            Some(known) => known,
+            None => long_way(self.tokens.with_words(), self.next + AT, self.table, tag, choice),
+        }
     }
 
     /// Enters a container, or passes over it whole.
@@ -237,11 +244,18 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
         let container = if bracket >> 5 & 1 == 0 { Container::Array } else { Container::Object };
         (self.level < self.stack.deepest).then_some(())?;
         let row = self.row_named(slot.next(ValueKind::opening(container)))?;
-        if row.opens_unusually {
+        if row.is_unusual {
             cold_path();
+            if !FINGERPRINTS && let Some(left) = row.unsketched.get().checked_sub(1) {
+                row.unsketched.set(left);
+                return None;
+            }
             if row.has_ledger {
                 self.notes.ledger.open(&row.config.layout);
-            } else if !FINGERPRINTS && let Some(took) = self.pass_over::<AT>(slot, row) {
+            } else if !FINGERPRINTS
+                && row.is_free
+                && let Some(took) = self.pass_over::<AT>(slot, row)
+            {
                 return Some(took);
             }
         }
@@ -267,7 +281,7 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
         let end = self.tokens.after_container(self.next + AT, self.stack.deepest - self.level)?;
         self.stack.failures_left += 1;
         let next = self.table.known_return(slot, self.table.known_plain_outcome(inner, 0, 0));
-        (next != Next::REJECT).then(|| self.end_value(next, end))?
+        if next == Next::REJECT { None } else { self.end_value(next, end) }
     }
 
     /// Takes a closing bracket, and ends its container as a value of the one around it.
@@ -275,7 +289,7 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
     fn close(&mut self) -> Option<()> {
         let (inner, outer) = (self.row, self.level.checked_sub(1)? % LEVELS);
         self.has_room()?;
-        let outcome = if inner.closes_unusually {
+        let outcome = if inner.is_unusual {
             cold_path();
             self.unusual_outcome()?
         } else {
@@ -291,7 +305,7 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
         } else {
             self.changed_row(next, outer, self.stack.rows[outer])?
         };
-        if inner.closes_unusually {
+        if inner.has_ledger {
             cold_path();
             self.notes.ledger.close(&inner.config.layout);
         }
@@ -307,7 +321,7 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
         Some(())
     }
 
-    /// The outcome of closing an array whose items must differ, or a container with a ledger.
+    /// The outcome of closing a container that may have a ledger, or items that must differ.
     #[inline(always)]
     fn unusual_outcome(&mut self) -> Option<OutcomeId> {
         #[inline(never)]
@@ -349,7 +363,13 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
         if next == Next::UNKNOWN {
             next = match slot.plain_strings.get(text.len()) {
                 Some(next) => next,
-                None => self.look_up::<AT, _>(slot.tag, slot.strings.as_deref()?).0,
+                None => match slot.strings.as_deref()? {
+                    choice if choice.has_names() => self.look_up::<AT, _>(slot.tag, choice).0,
+                    choice => {
+                        cold_path();
+                        self.table.known_for_unnamed(choice, text.bytes())
+                    }
+                },
             };
         }
         self.has_room()?;
@@ -367,18 +387,23 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
         cold_path();
         let close = self.tokens.closing_quote(self.next + AT)?;
         let raw = self.tokens.raw(self.next + AT, close);
-        let known = Some(slot.next(ValueKind::String)).filter(|&next| next != Next::UNKNOWN);
-        let known = known.or_else(|| slot.escaped_strings.get(raw.len()));
-        if let (Some(next), false) = (known, FINGERPRINTS) {
+        let mut next = slot.next(ValueKind::String);
+        if next == Next::UNKNOWN {
+            next = slot.escaped_strings.get(raw.len()).unwrap_or(Next::UNKNOWN);
+        }
+        if next != Next::UNKNOWN && !FINGERPRINTS {
             return self.end_value(next, close + 1);
         }
         let text = escapes::unescape(raw, &mut self.notes.unescaped);
-        let next =
-            known.or_else(|| Some(self.table.known_for_unescaped(slot.strings.as_deref()?, text).0))?;
-        let fingerprint = FINGERPRINTS.then(|| self.notes.fingerprints.hasher.bytes(text));
+        if next == Next::UNKNOWN {
+            next = self.table.known_for_unescaped(slot.strings.as_deref()?, text).0;
+        }
+        let fingerprint = if FINGERPRINTS { self.notes.fingerprints.hasher.bytes(text) } else { 0 };
         self.has_room()?;
         let took = self.end_value(next, close + 1)?;
-        fingerprint.into_iter().for_each(|fingerprint| self.notes.fingerprints.value(fingerprint));
+        if FINGERPRINTS {
+            self.notes.fingerprints.value(fingerprint);
+        }
         Some(took)
     }
 
@@ -391,12 +416,15 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
         }
         if next == Next::UNKNOWN {
             let is_natural = kind == ValueKind::Integer && self.byte(AT) != b'-';
-            next = slot.naturals.get(text.len()).filter(|_| is_natural).unwrap_or_else(|| {
-                cold_path();
-                self.table.known_for_number(slot, text, kind)
-            });
+            next = match slot.naturals.get(text.len()) {
+                Some(next) if is_natural => next,
+                _ => {
+                    cold_path();
+                    self.table.known_for_number(slot, text, kind)
+                }
+            };
         }
-        self.end_scalar(next, end, || Scalar::Number(text), kind)
+        self.end_scalar(next, end, Scalar::Number(text), kind)
     }
 
     /// `true`, `false` or `null`, or else no value at all.
@@ -404,22 +432,16 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
     fn literal<const AT: Mark>(&mut self, slot: &Slot) -> Option<Took> {
         let kind = self.tokens.literal(self.next, AT)?;
         let scalar =
-            || if kind == ValueKind::Null { Scalar::Null } else { Scalar::Bool(kind == ValueKind::True) };
+            if kind == ValueKind::Null { Scalar::Null } else { Scalar::Bool(kind == ValueKind::True) };
         self.end_scalar(slot.next(kind), self.next + AT + 1, scalar, kind)
     }
 
     #[inline(always)]
-    fn end_scalar<'t>(
-        &mut self,
-        next: Next,
-        end: Mark,
-        scalar: impl Fn() -> Scalar<'t>,
-        kind: ValueKind,
-    ) -> Option<Took> {
+    fn end_scalar(&mut self, next: Next, end: Mark, scalar: Scalar<'_>, kind: ValueKind) -> Option<Took> {
         self.has_room()?;
         let took = self.end_value(next, end)?;
         if FINGERPRINTS {
-            self.notes.fingerprints.scalar(scalar(), kind);
+            self.notes.fingerprints.scalar(scalar, kind);
         }
         Some(took)
     }
@@ -441,17 +463,18 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
     #[inline(always)]
     fn changed_row(&mut self, next: Next, level: usize, before: &Row) -> Option<&'a Row> {
         cold_path();
-        self.row_named(next)
-            .filter(|row| level >= self.stack.late || row.config.has_states_of(&before.config))
+        let row = self.row_named(next)?;
+        (level >= self.stack.late || row.config.has_states_of(&before.config)).then_some(row)
     }
 
     #[inline(always)]
     fn row_named(&mut self, next: Next) -> Option<&'a Row> {
-        self.table.known_row(next).or_else(|| {
+        let row = self.table.known_row(next);
+        if row.is_none() {
             cold_path();
             self.stack.is_rejected = next == Next::REJECT;
-            None
-        })
+        }
+        row
     }
 
     #[inline(always)]

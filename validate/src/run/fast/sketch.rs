@@ -12,7 +12,7 @@ use roca_json_model::token;
 use super::tokens::{Mark, Tokens, starts_number};
 use crate::run::hash::{Repeats, fold};
 use crate::scan::Words;
-use crate::table::{ValueKind, first_bytes, small_integer};
+use crate::table::{ValueKind, first_bytes};
 
 /// How many times over the tape may be sketched, as it is where such arrays nest.
 const ROUNDS: usize = 3;
@@ -64,13 +64,12 @@ fn of_item(tokens: Tokens<'_, Words>, mut next: Mark) -> Option<(u64, Mark)> {
         } else if first == b'"' {
             let open = next;
             next = tokens.closing_quote(open).filter(|&close| tokens.byte(close, 1) != b':')?;
-            of_escaped_string(tokens.raw(open, next))
+            of_text(&token::unescape(tokens.raw(open, next)))
         } else if starts_number(first) {
-            let (text, kind) = tokens.number(next, 0)?;
-            if kind == ValueKind::Integer {
-                of_integer(small_integer(text))
-            } else {
-                of_number(Decimal::new(text))
+            match tokens.number(next, 0)? {
+                (b"-0", _) => of_text(b"0"),
+                (text, ValueKind::Integer) => of_string(text.len(), |at| tokens.word(next, at)),
+                (text, _) => of_number(Decimal::new(text)),
             }
         } else {
             if first | 0x20 == b'{' {
@@ -102,22 +101,17 @@ fn of_string<'a>(len: usize, word: impl Fn(usize) -> &'a [u8; 8]) -> u64 {
 }
 
 #[inline(never)]
-fn of_escaped_string(raw: &[u8]) -> u64 {
-    let mut text = token::unescape(raw).into_owned();
-    text.extend([0; 8]);
-    of_string(text.len() - 8, |at| text[at..].first_chunk().unwrap_or(&[0; 8]))
+fn of_text(text: &[u8]) -> u64 {
+    let padded = [text, &[0; 8]].concat();
+    of_string(text.len(), |at| padded[at..].first_chunk().unwrap_or(&[0; 8]))
 }
 
-#[inline(always)]
-fn of_integer(value: i64) -> u64 {
-    mix(value as u64, 0)
-}
-
+/// A small integer has the sketch of its plain spelling, however it is spelled.
 #[inline(never)]
 fn of_number(number: Decimal<'_>) -> u64 {
     let digits = || number.digits().fold(0_u64, |sum, digit| sum.wrapping_mul(31).wrapping_add(digit.into()));
     match number.truncate() {
-        Some(whole) if number.is_integer() => of_integer(whole),
+        Some(whole) if number.is_integer() => of_text(whole.to_string().as_bytes()),
         whole => mix(whole.unwrap_or(0) as u64, digits()),
     }
 }

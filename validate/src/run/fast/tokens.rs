@@ -64,8 +64,12 @@ impl<'a, L: Lanes> Tokens<'a, L> {
         #[inline(never)]
         fn find(tokens: Tokens<'_, Words>, mut mark: Mark) -> Option<Mark> {
             while tokens.byte(mark, 0) == b'\\' {
-                mark += backslashes(tokens.bytes(mark, 0))?;
-                (tokens.byte(mark - 1, 0) == b'\\').then_some(())?;
+                if backslashes(tokens.bytes(mark, 0))? == 2 {
+                    // The second half of a pair may lie past the end of the tape.
+                    mark += 1;
+                    (tokens.byte(mark, 0) == b'\\').then_some(())?;
+                }
+                mark += 1;
             }
             (tokens.byte(mark, 0) == b'"').then_some(mark)
         }
@@ -93,14 +97,20 @@ impl<'a, L: Lanes> Tokens<'a, L> {
             endings[b't' as usize] = u32::from_le_bytes(*b"true") as u64;
             endings
         };
+        static KINDS: [ValueKind; 4] = [ValueKind::False, ValueKind::Null, ValueKind::True, ValueKind::True];
         let first = self.byte(mark, ahead);
         let (ending, after) =
             self.bytes::<8>(mark, ahead)[usize::from(first == b'f')..].split_first_chunk()?;
         let is_spelled = u64::from(u32::from_le_bytes(*ending)) == ENDINGS[usize::from(first)];
         // Bits 3 and 4 of `f`, `n` and `t` are 0, 1 and 2.
-        let kind = [ValueKind::False, ValueKind::Null, ValueKind::True, ValueKind::True]
-            [usize::from(first >> 3) % 4];
+        let kind = KINDS[usize::from(first >> 3) % 4];
         (is_spelled && ends_word(after[0])).then_some(kind)
+    }
+
+    /// The eight bytes from `at` on of the token at `mark`, which may reach past its end.
+    #[inline(always)]
+    pub(super) fn word(self, mark: Mark, at: usize) -> &'a [u8; 8] {
+        self.window[usize::from(self.position(mark, 0)) + at % 256..].first_chunk().unwrap_or(&[0; 8])
     }
 
     #[inline(always)]

@@ -34,6 +34,8 @@ pub(crate) struct Numbers {
     blurred: Vec<i64>,
     /// Whether every number takes the plain tests, as it must if a divisor has no fixed-point value.
     is_plain: bool,
+    /// Whether the steps alone make the class of a number that has a fixed-point value.
+    has_only_bounds: bool,
     /// The plain tests.
     rules: Vec<RuleId>,
     results: Results,
@@ -140,6 +142,11 @@ impl Numbers {
         self.constant_groups = groups.len() as u64;
         (self.steps, self.divisors) = (steps.into_iter().collect(), divisors.into_iter().collect());
         self.blurred.sort_unstable();
+        self.has_only_bounds = self.constants.is_empty()
+            && self.divisors.is_empty()
+            && self.blurred.is_empty()
+            && !self.is_plain
+            && !self.is_opaque;
     }
 
     /// Whether any rule tells one number from another.
@@ -153,8 +160,18 @@ impl Numbers {
     }
 
     /// The class of the number `text`, which is of this classifier's kind.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn classify(&self, matchers: &Matchers, text: &[u8]) -> Option<Class> {
+        if self.has_only_bounds
+            && let Some(value) = self.fixed_point(text)
+        {
+            return Some(self.steps.partition_point(|&step| step <= value) as Class);
+        }
+        self.classify_fully(matchers, text)
+    }
+
+    #[inline(never)]
+    fn classify_fully(&self, matchers: &Matchers, text: &[u8]) -> Option<Class> {
         (!self.is_opaque).then_some(())?;
         // A class is a number with two digits in this base. The last low digit stands for the plain tests.
         let base = (self.steps.len() as u64 + 1) * (self.constant_groups + 1) + 1;
@@ -194,9 +211,10 @@ impl Numbers {
 
     /// If only bounds are tested: the numbers of digits with which every integer from 0 up is in `class`.
     pub(crate) fn naturals_in(&self, class: Class) -> Option<Span> {
-        let only_bounds = self.constants.is_empty() && self.divisors.is_empty() && !self.is_plain;
-        let (below, above) =
-            self.steps.split_at_checked(class as usize).filter(|_| only_bounds && self.is_for_integers)?;
+        let (below, above) = self
+            .steps
+            .split_at_checked(class as usize)
+            .filter(|_| self.has_only_bounds && self.is_for_integers)?;
         let mut sizes = (1..=ValueKind::MAX_INTEGER_DIGITS as u32).filter(|&digits| {
             let (least, most) =
                 (if digits == 1 { 0 } else { 10_i64.pow(digits - 1) }, 10_i64.pow(digits) - 1);

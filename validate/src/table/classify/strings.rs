@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use roca_json_model::Program;
 use roca_json_model::graph::{Check, Constant, FormatId, Graph, Keys, NodeId, PatternId, RuleId, Span};
-use roca_json_model::matchers::{Matchers, Scalar};
+use roca_json_model::matchers::Matchers;
 use roca_json_model::product::Layout;
 use roca_json_model::token;
 use rustc_hash::FxHashMap;
@@ -111,13 +111,20 @@ impl Strings {
     }
 
     /// The class of a `text` that is no name.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn unnamed(&self, matchers: &Matchers, text: &[u8]) -> Option<Class> {
         (!self.is_opaque).then_some(())?;
-        let results = self.results.number(self.tests.iter().map(|&test| match test {
+        let passes = |&test: &Test| match test {
             Test::Pattern(pattern) => matchers.try_match(pattern, text),
-            Test::Format(format) => matchers.passes(&Check::Format(format), Scalar::String(text)).ok(),
-        }))?;
+            Test::Format(format) => matchers.try_format(format, text),
+        };
+        let results = match &self.tests[..] {
+            [test] => passes(test)?.into(),
+            tests => self.results.number(tests.iter().map(passes))?,
+        };
+        if self.lengths.is_empty() {
+            return Some(self.first_unnamed + results);
+        }
         Some(self.first_unnamed + results * (self.lengths.len() as u64 + 1) + self.length_range(text) as u64)
     }
 
