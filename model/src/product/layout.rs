@@ -85,6 +85,8 @@ pub struct Layout {
     pub is_delegated: bool,
     /// Whether a rule can be broken here while the document stays valid, as in a branch of a union.
     pub has_choices: bool,
+    /// Whether `const` or `enum` spells it out, so that a fault anywhere inside is a fault of the whole.
+    pub is_constant: bool,
 }
 
 /// The layouts met so far.
@@ -190,6 +192,7 @@ impl Layout {
         };
         for (clause, rule) in place.rules() {
             let check = &program.graph[rule];
+            self.is_constant |= matches!(program.graph.keyword(rule), "const" | "enum");
             if check.is_fact_of(container) || check.is_on_members_of(container) {
                 self.add_rule(program, &mut strand, container, clause, rule);
             }

@@ -6,6 +6,7 @@
 
 use std::ops::Range;
 
+use roca_json_model::product::Layout;
 use roca_json_model::token::End;
 
 use crate::run::{Input, Run, SMALL, Spot};
@@ -21,7 +22,7 @@ pub(super) struct Small {
 
 pub(super) enum Subject {
     /// `part` is the least of the `whole` that shows this one fault: the token's own value, or else the outermost
-    /// container around that which has a choice of ways to be valid.
+    /// container around that which is a constant, or has a choice of ways to be valid.
     Small { whole: Small, part: Small },
     /// The token's own value, which is large, as is every container around it.
     Large,
@@ -133,7 +134,8 @@ impl Lookahead {
                 Some(b'\n') => return Some(Subject::Unfinished),
                 Some(_) => {
                     search.whole = Some(Small { depth: search.open - 1, range: start..search.next });
-                    if search.part.is_none() || run.opened(search.open).layout.has_choices {
+                    let is_indivisible = |layout: &Layout| layout.has_choices || layout.is_constant;
+                    if search.part.is_none() || is_indivisible(&run.opened(search.open).layout) {
                         search.part.clone_from(&search.whole);
                     }
                     search.open -= 1;
