@@ -22,6 +22,8 @@ pub struct Options {
     /// Whether to work out the violations, as by default. If not, invalid documents are only counted, which is
     /// as fast as reading valid ones.
     pub explain: bool,
+    /// Whether to copy the text around each violation into its excerpt, as by default.
+    pub excerpts: bool,
     /// How many threads may work on a large input; 0, the default, is one for each core.
     pub threads: usize,
     /// The most violations reported for one document: 20 by default, and never fewer than one.
@@ -55,6 +57,7 @@ impl Default for Options {
             each: None,
             id: None,
             explain: true,
+            excerpts: true,
             threads: 0,
             max_errors: 20,
             limits: Limits::default(),

@@ -1,6 +1,6 @@
 //! JSON that is written a member at a time, so that a report is never held whole.
 //!
-//! `serde_json` spells every string and value. This only keeps track of commas and open brackets.
+//! `serde_json` spells every escape and value. This only keeps track of commas and open brackets.
 
 use serde_json::Value;
 
@@ -33,6 +33,7 @@ impl Open {
     }
 
     /// Starts an object's next member, whose value the caller writes to what this returns.
+    #[inline(always)]
     pub(super) fn key<'o>(&mut self, out: &'o mut Vec<u8>, key: &str) -> &'o mut Vec<u8> {
         string(self.item(out), key);
         out.push(b':');
@@ -43,6 +44,8 @@ impl Open {
         serde_json::to_writer(self.key(out, key), value).expect(INFALLIBLE);
     }
 
+    /// Inlined, so that a key that is a literal is checked when compiling.
+    #[inline(always)]
     pub(super) fn field(&mut self, out: &mut Vec<u8>, key: &str, field: Field) {
         match field {
             Field::Text(text) => string(self.key(out, key), text),
@@ -64,6 +67,14 @@ impl Open {
 
 const INFALLIBLE: &str = "a Vec takes every write";
 
+#[inline]
 fn string(out: &mut Vec<u8>, text: &str) {
-    serde_json::to_writer(out, text).expect(INFALLIBLE);
+    // Few strings need an escape. Without an early exit, the search for one becomes vector code.
+    if text.bytes().fold(false, |found, byte| found | (byte < b' ') | (byte == b'"') | (byte == b'\\')) {
+        serde_json::to_writer(out, text).expect(INFALLIBLE);
+    } else {
+        out.push(b'"');
+        out.extend_from_slice(text.as_bytes());
+        out.push(b'"');
+    }
 }

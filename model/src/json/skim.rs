@@ -69,7 +69,7 @@ pub fn space_end(text: &[u8], mut at: usize) -> usize {
 /// The offset past the string whose opening quote is at `start`, and whether it has an escape. Everything
 /// but its UTF-8 is checked.
 #[inline(always)]
-pub(crate) fn string_end(text: &[u8], start: usize) -> Option<(usize, bool)> {
+pub fn string_end(text: &[u8], start: usize) -> Option<(usize, bool)> {
     let (mut at, mut is_escaped) = (start + 1, false);
     loop {
         at = plain_end(text, at);

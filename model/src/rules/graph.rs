@@ -456,7 +456,11 @@ impl Index<RuleId> for Graph {
 
 /// Appends one reference token to a JSON Pointer.
 pub fn push_segment(pointer: &mut String, segment: &str) {
+    pointer.reserve(segment.len() + 1);
     pointer.push('/');
+    if !segment.bytes().any(|byte| matches!(byte, b'~' | b'/')) {
+        return pointer.push_str(segment);
+    }
     for character in segment.chars() {
         match character {
             '~' => pointer.push_str("~0"),

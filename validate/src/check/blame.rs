@@ -18,7 +18,7 @@ use super::verdicts::Found;
 use super::{Checker, Sink};
 use crate::explain::{Applied, At, Demand, Explainer, Explanation, Finding, Omission, Question};
 use crate::run::{HEAD, Pointer, Run, SMALL, Spot};
-use crate::{Kind, Violation};
+use crate::{Excerpt, Kind, Violation};
 
 /// How often the live branches of a container may prove not to be the ones meant, before its document is left.
 const MAX_TIMES_ASTRAY: u8 = 8;
@@ -33,6 +33,7 @@ struct Surroundings {
     /// For a finding that has no id of its own.
     id: Option<String>,
     index: u64,
+    excerpts: bool,
 }
 
 /// The explanation of a value by itself.
@@ -298,6 +299,7 @@ impl Checker {
             pointer,
             id: self.id_around(subject_depth),
             index: if is_scout { self.run.values_scouted() } else { 0 },
+            excerpts: self.task.excerpts,
         }
     }
 }
@@ -319,7 +321,7 @@ impl Surroundings {
             missing_key: finding.missing_key,
             id: finding.id.or_else(|| self.id.clone()),
             remedy: None,
-            excerpt: text.excerpt(offset),
+            excerpt: if self.excerpts { text.excerpt(offset) } else { Excerpt::default() },
         };
         Found { violation, before: text.locate(offset), index: self.index, invalid: 0 }
     }

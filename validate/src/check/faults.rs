@@ -8,7 +8,7 @@ use super::subject::{Small, Subject};
 use super::verdicts::Found;
 use super::{Checker, MAX_HELD_VIOLATIONS, Sink};
 use crate::run::{Pointer, Spot, Stop};
-use crate::{Kind, Violation};
+use crate::{Excerpt, Kind, Violation};
 
 impl Checker {
     /// Lets the run go on after `stop`, or gives the stop that it cannot get past.
@@ -222,7 +222,7 @@ impl Checker {
                 missing_key: None,
                 id: None,
                 remedy: cause.remedy(),
-                excerpt: self.history.excerpt(offset),
+                excerpt: if self.task.excerpts { self.history.excerpt(offset) } else { Excerpt::default() },
             };
             self.verdicts
                 .list(Found { violation, before: self.history.locate(offset), index: 0, invalid: 0 }, sink);

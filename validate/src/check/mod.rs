@@ -56,6 +56,7 @@ pub(crate) struct Task {
     pub(crate) mode: Mode,
     max_errors: usize,
     id_key: Option<Arc<str>>,
+    excerpts: bool,
     splits: bool,
 }
 
@@ -98,6 +99,7 @@ impl Task {
             mode,
             max_errors: options.max_errors.max(1),
             id_key: options.id.as_deref().map(Arc::from),
+            excerpts: options.excerpts,
             splits,
         })
     }

@@ -214,6 +214,7 @@ impl Flags {
             id: self.id.clone(),
             // It takes a violation to stop at.
             explain: !self.quiet || self.fail_fast,
+            excerpts: self.output != Form::Json,
             threads: self.threads.map_or(0, usize::from),
             max_errors: self.max_errors(),
             limits,

@@ -131,7 +131,8 @@ fn rule(violation: &Violation) -> &str {
     }
     // The last segment will not do: a `false` schema is located by a property's name or by an index.
     let mut rule = "false";
-    let mut segments = violation.keyword_location.split('/').skip(1);
+    // Segments are too short for the `memchr` that a split at one `char` calls.
+    let mut segments = violation.keyword_location.split(['/']).skip(1);
     while let Some(segment) = segments.next() {
         if !segment.starts_with(|first: char| first.is_ascii_digit()) {
             rule = segment;

@@ -7,13 +7,15 @@ use super::message::clip;
 pub(super) struct Speller {
     /// Sorted, so that of two equally near names the same one wins whatever their order in the schema.
     names: Vec<(String, Vec<char>)>,
+    /// The [`alphabet`] of each.
+    alphabets: Vec<u64>,
 }
 
 impl Speller {
     pub(super) fn new<'a>(names: impl Iterator<Item = &'a str>) -> Self {
         let mut names: Vec<_> = names.map(|name| (name.to_owned(), letters(name.as_bytes()))).collect();
         names.sort();
-        Self { names }
+        Self { alphabets: names.iter().map(|(_, letters)| alphabet(letters)).collect(), names }
     }
 
     /// The nearest name, if at most about a third of `text` has to change.
@@ -23,8 +25,12 @@ impl Speller {
         }
         let word = Word::new(letters(text));
         let (mut nearest, mut too_far) = (None, (word.letters.len() + 1) / 3 + 1);
-        for (name, letters) in &self.names {
+        let own = alphabet(&word.letters);
+        for ((name, letters), other) in self.names.iter().zip(&self.alphabets) {
+            // Each letter that only one of the two has takes a change, which rules out most names cheaply.
             if letters.len().abs_diff(word.letters.len()) < too_far
+                && ((own & !other).count_ones() as usize) < too_far
+                && ((other & !own).count_ones() as usize) < too_far
                 && let distance = word.distance(letters)
                 && distance < too_far
             {
@@ -38,6 +44,11 @@ impl Speller {
 /// The start of `text` in lower case, short enough to have a bit for each letter.
 fn letters(text: &[u8]) -> Vec<char> {
     clip(text).chars().flat_map(char::to_lowercase).take(u64::BITS as usize).collect()
+}
+
+/// A bit for each letter that occurs. Some letters share one.
+fn alphabet(letters: &[char]) -> u64 {
+    letters.iter().fold(0, |bits, &letter| bits | 1 << (u32::from(letter) % 61))
 }
 
 struct Word {

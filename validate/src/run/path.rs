@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use roca_json_model::graph::push_segment;
 use roca_json_model::syntax::Container;
-use roca_json_model::token;
+use roca_json_model::{skim, token};
 
 use super::{Frame, Input, Run, SMALL};
 
@@ -123,6 +123,9 @@ impl Pointer {
 
 fn key_of<'a>(input: &Input<'a>, frame: &Frame) -> Cow<'a, [u8]> {
     let rest = input.from(frame.key);
-    let end = (rest.first() == Some(&b'"')).then(|| token::string_end(rest, 1).ok()).flatten();
-    token::unescape(end.map_or(&[], |end| &rest[1..end - 1]))
+    match (rest.first() == Some(&b'"')).then(|| skim::string_end(rest, 0)).flatten() {
+        Some((end, true)) => token::unescape(&rest[1..end - 1]),
+        Some((end, false)) => rest[1..end - 1].into(),
+        None => Cow::default(),
+    }
 }

@@ -10,7 +10,7 @@ use crate::run::Mode;
 use crate::scan::{Framing, RECORD_SEPARATOR, Tape, Words};
 use crate::table::ValueKind;
 
-/// After an array has proved too long to sketch, so many more in its row get fingerprints without a try.
+/// Where arrays keep proving too long to sketch, so many more in the same row get fingerprints without a try.
 const UNSKETCHED: u8 = 32;
 
 /// Where a detour has left the reader.
@@ -102,7 +102,7 @@ impl<const FINGERPRINTS: bool> Reader<'_, '_, Words, FINGERPRINTS> {
         };
         debug_assert!(unique > 0, "a borrowed array would have been getting fingerprints");
         self.next = self.stack.starts[unique];
-        if is_at_end && usize::from(self.next) == Tape::FIRST {
+        if is_at_end && usize::from(self.next) == Tape::FIRST && self.notes.sketches.are_mostly_too_long() {
             let opened = self.table.known_row(self.stack.slots[unique - 1].next(ValueKind::Array));
             opened.into_iter().for_each(|row| row.unsketched.set(UNSKETCHED));
         }

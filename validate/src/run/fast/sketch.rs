@@ -17,6 +17,9 @@ use crate::table::{ValueKind, first_bytes};
 /// How many times over the tape may be sketched, as it is where such arrays nest.
 const ROUNDS: usize = 3;
 
+/// Sketching so many marks saves about what is lost on one array that is too long.
+const WORTH_A_FAILURE: usize = 2000;
+
 #[derive(Default)]
 pub(crate) struct Sketches {
     /// Those of one array's items.
@@ -25,6 +28,8 @@ pub(crate) struct Sketches {
     /// The mark at which the reader started, and how many have been sketched since.
     first: Mark,
     spent: usize,
+    /// How many marks have been sketched since an array last proved too long for that.
+    since_too_long: usize,
 }
 
 impl Sketches {
@@ -32,10 +37,16 @@ impl Sketches {
         (self.first, self.spent) = (first, 0);
     }
 
+    /// Notes that an array has proved too long to sketch, and says whether that seems to be the rule.
+    pub(super) fn are_mostly_too_long(&mut self) -> bool {
+        std::mem::take(&mut self.since_too_long) < WORTH_A_FAILURE
+    }
+
     /// Whether the `len` items of the array at `marks` surely differ. The reader has been through them.
     #[inline(never)]
     pub(super) fn tell_apart(&mut self, tokens: Tokens<'_, Words>, marks: Range<Mark>, len: u64) -> bool {
         self.spent += marks.len();
+        self.since_too_long = self.since_too_long.saturating_add(marks.len());
         if self.spent > ROUNDS * usize::from(marks.end - self.first) {
             return false;
         }
