@@ -219,13 +219,18 @@ fn a_closed_pipe_ends_the_run_quietly() {
 }
 
 #[test]
-fn fail_fast_does_not_wait_for_a_live_log_s_next_line() {
+fn fail_fast_does_not_wait_for_a_pipe_that_stalls() {
     let sandbox = Sandbox::with_schema(INTEGERS);
-    let mut child = sandbox.command("check schema.json --lines --fail-fast --threads 3").spawn().unwrap();
-    // It stays open, and is silent after the mistake.
-    let mut stdin = child.stdin.take().unwrap();
-    stdin.write_all(format!("{}[null]\n", "[1]\n".repeat(100_000)).as_bytes()).unwrap();
-    Run::from(child.wait_with_output().unwrap()).exits(1);
+    let lines = format!("{}[null]\n", "[1]\n".repeat(100_000));
+    let array = format!("[{}null,{}", "1,".repeat(200_000), "1,".repeat(200));
+    for (flags, text) in [("--lines", lines.clone()), ("--lines", lines + "[1,"), ("", array)] {
+        let command = format!("check schema.json --fail-fast --threads 3 {flags}");
+        let mut child = sandbox.command(command.trim_end()).spawn().unwrap();
+        // It stays open, and is silent soon after the mistake.
+        let mut stdin = child.stdin.take().unwrap();
+        stdin.write_all(text.as_bytes()).unwrap();
+        Run::from(child.wait_with_output().unwrap()).exits(1);
+    }
 }
 
 #[cfg(target_os = "linux")]

@@ -135,7 +135,7 @@ impl Lookahead {
                 Some(_) => {
                     search.whole = Some(Small { depth: search.open - 1, range: start..search.next });
                     let is_indivisible = |layout: &Layout| layout.has_choices || layout.is_constant;
-                    if search.part.is_none() || is_indivisible(&run.opened(search.open).layout) {
+                    if search.part.is_none() || is_indivisible(run.opened(search.open).layout) {
                         search.part.clone_from(&search.whole);
                     }
                     search.open -= 1;

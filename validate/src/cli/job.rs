@@ -1,6 +1,7 @@
 //! Checking one input as the flags ask, with progress, and wording what goes wrong.
 
 use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 use roca_json_cli::with_advice;
@@ -8,6 +9,7 @@ use roca_json_cli::with_advice;
 use super::Flags;
 use super::inputs::{Input, Inputs};
 use super::progress::Progress;
+use super::relay::Relay;
 use super::split::Splitter;
 use crate::reading::{Found, ReadOptions, Source};
 use crate::{Summary, Validator, Violation, affordable_threads};
@@ -32,6 +34,7 @@ pub(super) struct Job<'a> {
     progress: &'a Progress,
     splitter: Option<&'a Mutex<Splitter>>,
     options: ReadOptions,
+    fails_fast: bool,
 }
 
 impl<'a> Job<'a> {
@@ -42,7 +45,7 @@ impl<'a> Job<'a> {
         progress: &'a Progress,
         splitter: Option<&'a Mutex<Splitter>>,
     ) -> Self {
-        Self { validator, inputs, progress, splitter, options: flags.read_options() }
+        Self { validator, inputs, progress, splitter, options: flags.read_options(), fails_fast: flags.fail_fast }
     }
 
     /// How many files may be checked side by side. Records are written as they come, so then only one.
@@ -60,7 +63,13 @@ impl<'a> Job<'a> {
     pub(super) fn check(&self, input: &Input, listener: &mut Listener<'_>) -> ControlFlow<()> {
         let (name, mut flow) = (input.name(), ControlFlow::Continue(()));
         let is_excluded = |file: &str| file != name && self.inputs.exclusions.covers(file.as_ref());
-        let mut passed_over = self.options.for_each_file(Source::from_file(&name, input.open()), |file| {
+        let has_stopped = AtomicBool::new(false);
+        let listener = &mut |file: &str, event| {
+            let flow = listener(file, event);
+            has_stopped.store(flow.is_break(), Ordering::Relaxed);
+            flow
+        };
+        let mut passed_over = self.options.for_each_file(self.open(input, &has_stopped), |file| {
             if !is_excluded(file.name) {
                 flow = self.check_file(input, file, listener);
             }
@@ -69,6 +78,17 @@ impl<'a> Job<'a> {
         flow?;
         passed_over.retain(|file| !is_excluded(file));
         if passed_over.is_empty() { flow } else { listener(&name, Event::PassedOver(passed_over)) }
+    }
+
+    /// Where the run is to stop at its first violation, a silent pipe is not waited for once it `has_stopped`.
+    fn open<'s>(&self, input: &Input, has_stopped: &'s AtomicBool) -> Source<'s> {
+        match input.open() {
+            Ok(pipe) if self.fails_fast && input.size.is_none() => match Relay::new(pipe, has_stopped) {
+                Ok(relay) => Source::from_reader(&input.name(), relay),
+                Err(error) => Source::from_file(&input.name(), Err(error)),
+            },
+            file => Source::from_file(&input.name(), file),
+        }
     }
 
     fn check_file(&self, input: &Input, file: Found<'_>, listener: &mut Listener<'_>) -> ControlFlow<()> {

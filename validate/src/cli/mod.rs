@@ -8,6 +8,7 @@ mod args;
 mod inputs;
 mod job;
 mod progress;
+mod relay;
 mod reporter;
 mod schedule;
 mod split;
