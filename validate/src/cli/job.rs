@@ -45,7 +45,14 @@ impl<'a> Job<'a> {
         progress: &'a Progress,
         splitter: Option<&'a Mutex<Splitter>>,
     ) -> Self {
-        Self { validator, inputs, progress, splitter, options: flags.read_options(), fails_fast: flags.fail_fast }
+        Self {
+            validator,
+            inputs,
+            progress,
+            splitter,
+            options: flags.read_options(),
+            fails_fast: flags.fail_fast,
+        }
     }
 
     /// How many files may be checked side by side. Records are written as they come, so then only one.
