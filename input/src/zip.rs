@@ -12,7 +12,9 @@ use crate::decompress::{Method, damaged, truncated};
 const MEMBER: &[u8] = b"PK\x03\x04";
 const DESCRIPTOR: &[u8] = b"PK\x07\x08";
 const DIRECTORY_ENTRY: &[u8] = b"PK\x01\x02";
-const DIRECTORY_ENDS: [&[u8]; 3] = [b"PK\x05\x06", b"PK\x06\x06", b"PK\x05\x05"];
+const ZIP64_END: &[u8] = b"PK\x06\x06";
+const ZIP64_LOCATOR: &[u8] = b"PK\x06\x07";
+const END: &[u8] = b"PK\x05\x06";
 /// The longest descriptor, and the signature of whatever follows it.
 const DESCRIPTOR_BYTES: usize = 28;
 const BUFFER_BYTES: usize = 256 << 10;
@@ -99,16 +101,29 @@ impl<'a> Archive<'a> {
         )
     }
 
+    /// Reads the records after the last member. Each has a fixed part, which gives the length of the rest.
     fn check_directory(&mut self) -> io::Result<()> {
-        let mut listed = 0;
-        while self.input.peek(4)?[..4] == *DIRECTORY_ENTRY {
-            // The lengths of the entry's name, extra fields and comment.
-            let rest: u64 = self.input.take(46)?[28..34].chunks(2).map(number).sum();
+        let (mut listed, mut has_ended) = (0, false);
+        while !has_ended {
+            let signature = &self.input.peek(4)?[..4];
+            listed += u64::from(signature == DIRECTORY_ENTRY);
+            has_ended = signature == END;
+            let rest = match signature {
+                DIRECTORY_ENTRY => self.input.take(46)?[28..34].chunks(2).map(number).sum(),
+                ZIP64_END => number(&self.input.take(12)?[4..]).min(u16::MAX.into()),
+                ZIP64_LOCATOR => self.input.take(20).map(|_| 0)?,
+                END => number(&self.input.take(22)?[20..]),
+                _ => {
+                    return Err(damaged(
+                        "zip",
+                        "something other than a member or the directory follows a member",
+                    ));
+                }
+            };
             self.input.take(rest as usize)?;
-            listed += 1;
         }
-        if !DIRECTORY_ENDS.contains(&&self.input.peek(4)?[..4]) {
-            return Err(damaged("zip", "something other than a member or the directory follows a member"));
+        if self.input.peek(4).is_ok_and(|after| after.starts_with(MEMBER)) {
+            return Err(damaged("zip", "a second archive follows the first"));
         }
         if listed != self.members {
             return Err(damaged(

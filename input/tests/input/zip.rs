@@ -111,7 +111,7 @@ fn an_archive_cut_anywhere_is_refused() {
             Layout { method: 8, has_descriptor, is_zip64: false },
             &[("a.json", b"[1, 2, 3]"), ("notes", b"words")],
         );
-        for length in 4..bytes.len() - 18 {
+        for length in 4..bytes.len() {
             let files = unpack(&bytes[..length]);
             assert!(files.contains(&"z: the zip data is truncated".to_owned()), "{files:?}");
         }
@@ -135,6 +135,7 @@ fn a_fault_is_named_and_hides_no_other_member() {
         assert!(files[0].starts_with("z/a.json: ") && files[0].contains(expected), "{files:?}");
         assert_eq!(files[1..], ["z/b.json: [2]"]);
     }
+    assert!(unpack(&sound.repeat(2))[2].ends_with("a second archive follows the first"));
     let without_first_member = &sound[39..];
     assert!(unpack(without_first_member)[1].ends_with("its directory lists 2"));
     assert!(unpack(&archive(Layout::default(), &[]))[0].contains("holds no JSON"));
