@@ -39,9 +39,18 @@ fn write_escaped(
 /// Text within one line of a terminal or a log.
 pub struct Terminal<'a>(pub &'a str);
 
+impl Terminal<'_> {
+    /// Whether the text is shown as it is, with one cell for each byte. Most text is.
+    pub(crate) fn is_plain(&self) -> bool {
+        // Without an early exit, this loop becomes vector code.
+        let is_printable = self.0.bytes().fold(true, |so_far, byte| so_far & (b' '..0x7F).contains(&byte));
+        is_printable && !self.0.contains("##")
+    }
+}
+
 impl Display for Terminal<'_> {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
-        write_escaped(out, self.0, |_| None)
+        if self.is_plain() { out.write_str(self.0) } else { write_escaped(out, self.0, |_| None) }
     }
 }
 
