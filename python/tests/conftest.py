@@ -1,6 +1,7 @@
 """What the tests share. They run against the installed wheel, with its command as the oracle."""
 
 import json
+import re
 import subprocess
 import sysconfig
 from pathlib import Path
@@ -19,10 +20,13 @@ def command(*arguments, **keywords):
 
 
 def reported(schema, file, *flags):
-    """The violations that the command prints."""
+    """The violations that the command prints, with its advice in terms of keywords."""
     run = command("check", schema, file, "--no-cache", "--output", "json", *flags)
     assert run.returncode in (0, 1), run.stderr
-    return [json.loads(line) for line in run.stdout.splitlines()]
+    report = re.sub(
+        rb"use --([a-z-]+)", lambda flag: b"use %s=True" % flag[1].replace(b"-", b"_"), run.stdout
+    )
+    return [json.loads(line) for line in report.splitlines()]
 
 
 def verdicts_of_lines(schema, file):

@@ -52,7 +52,8 @@ def test_keywords_reach_the_learner(tmp_path):
     model = learn({"$ref": "https://example.com/id.json"}, resolve={"https://example.com/": tmp_path})
     [violation] = model.validate(b"1")
     assert violation["schemaUri"] == "https://example.com/id.json"
-    assert violation.keys() == roca_json.Violation.__annotations__.keys()
+    on_request = {"id", "count", "keyword", "examples"}
+    assert violation.keys() == roca_json.Violation.__annotations__.keys() - on_request
 
 
 @pytest.mark.parametrize(
@@ -149,7 +150,8 @@ def test_a_schema_is_taken_out_of_a_file_and_the_whole_file_gets_a_warning(tmp_p
     api = tmp_path / "api.yaml"
     api.write_text("openapi: 3.0.3\ncomponents:\n  schemas:\n    Id: {type: integer, nullable: true}\n")
     model = learn(f"{api}#/components/schemas/Id")
-    assert model.is_valid("null") and not model.is_valid('"1"')
+    assert model.is_valid("null")
+    assert not model.is_valid('"1"')
     with pytest.warns(UserWarning, match="#/components/schemas/Id"):
         learn(api)
 

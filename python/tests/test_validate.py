@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import io
+import json
 import lzma
 import threading
 import zipfile
@@ -74,7 +75,9 @@ def test_keywords_are_the_commands_flags(model, tmp_path, name, keywords, flags)
     path.write_bytes(FILES[name])
     expected = reported(EVENT, path, *flags)
     assert model.validate(str(path), **keywords) == expected != model.validate(path)
-    assert model.validate(FILES[name], **keywords) == [found | {"file": "<bytes>"} for found in expected]
+    assert model.validate(FILES[name], **keywords) == json.loads(
+        json.dumps(expected).replace(json.dumps(str(path))[1:-1], "<bytes>")
+    )
 
 
 def test_max_errors_counts_for_each_document():
@@ -85,11 +88,14 @@ def test_max_errors_counts_for_each_document():
     assert [(each["count"], each["instanceLocation"]) for each in model.validate(long, summary=True)] == [
         (30, "/*")
     ]
+    assert model.validate(b"[]") == []
 
 
 def test_advice_names_keywords_and_never_flags():
     model = learn({})
-    assert model.validate(b"1\n2")[0]["error"].endswith("use lines=True; for values in a row, use stream=True")
+    assert model.validate(b"1\n2")[0]["error"].endswith(
+        "use lines=True; for values in a row, use stream=True"
+    )
     with pytest.raises(InputError, match="use ignore_tags=True"):
         model.validate(b"!Ref a", yaml=True)
     assert model.validate(b"!Ref a", yaml=True, ignore_tags=True) == []
@@ -98,7 +104,6 @@ def test_advice_names_keywords_and_never_flags():
 def test_members_that_are_passed_over_get_a_warning():
     with pytest.warns(UserWarning, match="passed over <bytes>/notes.txt"):
         assert learn({}).validate(zipped(a_json=b"1", notes_txt=b"words")) == []
-    assert model.validate(b"[]") == []
 
 
 @pytest.mark.parametrize("threads", [1, 3])
