@@ -79,7 +79,11 @@ impl Solver {
     /// Whether the term of `formula` holds, where the kind of `value` has not settled that.
     fn term_holds(&mut self, value: Value, formula: Formula) -> Result<bool, Doubt> {
         Ok(match (self.terms.get(formula).clone(), self.values.get(value).clone()) {
-            (Term::All(parts), _) => self.count(parts.iter().map(|&part| (value, !part)), 1)? == 0,
+            (Term::All(parts), _) => {
+                let tags: Vec<Formula> =
+                    self.terms.tags(Formula::of(formula.index())).iter().map(|tag| tag.atom).collect();
+                self.count(tags.iter().chain(&*parts).map(|&part| (value, !part)), 1)? == 0
+            }
             (Term::Two(parts), _) => self.count(parts.iter().map(|&part| (value, part)), 2)? == 2,
             (Term::Size { min, .. }, Json::String(text)) => {
                 self.spend(text.len() / 64)?;

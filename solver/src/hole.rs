@@ -3,8 +3,6 @@
 //! A formula on the container is evaluated as far as the other children allow. What is left is a formula
 //! on the child in the hole. It is exact, so a question about that child can be asked without its parent.
 
-use std::sync::Arc;
-
 use rustc_hash::FxHashMap;
 
 use crate::Solver;
@@ -62,6 +60,10 @@ impl Solver {
         let others = hole.children.iter().copied().enumerate().filter(|&(other, _)| other != position);
         Ok(match self.terms.get(term).clone() {
             Term::All(parts) => {
+                let tags: Vec<Formula> = self.terms.tags(term).iter().map(|tag| tag.atom).collect();
+                if self.left_of_each(&tags, hole)?.contains(&Formula::FALSE) {
+                    return Ok(Formula::FALSE);
+                }
                 let parts = self.left_of_each(&parts, hole)?;
                 self.terms.all(parts)
             }
@@ -126,7 +128,7 @@ impl Solver {
         })
     }
 
-    fn left_of_each(&mut self, parts: &Arc<[Formula]>, hole: &mut Hole) -> Result<Vec<Formula>, Doubt> {
+    fn left_of_each(&mut self, parts: &[Formula], hole: &mut Hole) -> Result<Vec<Formula>, Doubt> {
         parts.iter().map(|&part| self.left_of(part, hole)).collect()
     }
 }

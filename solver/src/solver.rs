@@ -125,6 +125,11 @@ impl Solver {
         seen
     }
 
+    /// The values of the same kind as `value`: the strings, the numbers, the objects and so on.
+    pub fn kind_of(&mut self, value: Value) -> Formula {
+        self.terms.kinds(self.values.kind(value).bit())
+    }
+
     /// The values that equal one of `choices`.
     pub fn one_of(&mut self, choices: impl IntoIterator<Item = Value>) -> Formula {
         self.terms.one_of(choices, &self.values)

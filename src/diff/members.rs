@@ -10,7 +10,8 @@ use roca_json_model::graph::{Check, Keys, NodeId, RuleId, push_segment};
 use roca_json_solver::{Formula, Step, Undecided, Value};
 
 use super::Kind;
-use super::walk::{Hole, MAX_CASES, Side, Spot, Task, Walk};
+use super::observation::Spot;
+use super::walk::{Hole, MAX_CASES, Side, Task, Walk};
 
 /// The most keys that a sentence has to name.
 const NAMED_KEYS: usize = 200;
@@ -45,13 +46,15 @@ impl Walk<'_> {
         }
 
         let below = self.peers_below(peers, &step);
-        let (failing, mut contexts) = (!self.solver.node(schema, child), Vec::new());
+        let (mut failing, mut contexts) = (!self.solver.node(schema, child), Vec::new());
         for _ in 0..MAX_CASES {
             let uncovered = !self.solver.any(contexts.iter().copied());
             let rejected = self.solver.all([uncovered, failing]);
             // If it is not known whether a child is rejected, its task will say where the doubt lies.
-            let found =
-                self.find_hole(task, &step, rejected).or_else(|_| self.find_hole(task, &step, uncovered))?;
+            let found = self.find_hole(task, &step, rejected).or_else(|_| {
+                failing = Formula::TRUE;
+                self.find_hole(task, &step, uncovered)
+            })?;
             let Some((hole, value)) = found else { return Ok(()) };
             let context = self.solver.replacements(task.context, hole.container, hole.position)?;
             contexts.push(context);
@@ -60,7 +63,7 @@ impl Walk<'_> {
                 .copied()
                 .find(|&peer| self.holds(self.solver.node(self.source.schema, peer), value));
             self.tasks.push_back(Task {
-                node: child,
+                node: self.target.referent(child),
                 context,
                 peers: below.clone(),
                 nearest: nearest.unwrap_or(task.nearest),

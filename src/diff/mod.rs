@@ -21,10 +21,12 @@
 
 // In one direction, the *source* is the version whose documents are asked about, and the *target* the one
 // that has to accept them. `walk` goes through the target's keywords and asks the solver about each, with
-// `members` and `unions` for the two ways down. `sentence` says what changed.
+// `members` and `unions` for the two ways down. `observation` notes what is found, and `sentence`
+// says what changed, with the help of `source`.
 
 mod finding;
 mod members;
+mod observation;
 mod sentence;
 mod source;
 mod unions;
@@ -35,8 +37,9 @@ use roca_json_solver::Solver;
 
 use crate::LearnError;
 pub use finding::{Direction, Finding, Kind, Place};
+use observation::{Evidence, Observation};
 pub use version::{Version, VersionError};
-use walk::{Evidence, Observation, Walk};
+use walk::Walk;
 
 /// Which documents have to stay valid.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]

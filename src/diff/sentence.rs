@@ -12,7 +12,8 @@ use roca_json_model::token::quote;
 use roca_json_solver::{Step, Value};
 
 use super::Direction;
-use super::walk::{Side, Spot, Task, Walk};
+use super::observation::Spot;
+use super::walk::{Side, Task, Walk};
 
 /// The most keys that a sentence lists, and the most characters of a value that it shows.
 const LISTED: usize = 8;

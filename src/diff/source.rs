@@ -5,7 +5,7 @@
 
 use std::rc::Rc;
 
-use roca_json_model::graph::{Check, Keys, NodeId, RuleId};
+use roca_json_model::graph::{Check, Keys, NodeId, Rule, RuleId};
 use roca_json_solver::{Formula, Step, Value};
 use rustc_hash::FxHashSet;
 
@@ -32,6 +32,14 @@ impl Side<'_> {
         rules
     }
 
+    /// What `node` stands for, if it is nothing but a reference, and otherwise itself.
+    pub(super) fn referent(self, mut node: NodeId) -> NodeId {
+        while let [Rule { check: Check::All(next), .. }] = self.graph[node].rules[..] {
+            node = next;
+        }
+        node
+    }
+
     /// The rules that hold wherever `node` does, through `allOf` and references.
     pub(super) fn unconditional_rules(self, node: NodeId) -> Vec<RuleId> {
         self.rules_through(
@@ -44,18 +52,37 @@ impl Side<'_> {
 impl Walk<'_> {
     /// The source's rules for the task's place, but for those of branches that its context rules out.
     pub(super) fn rules_that_may_apply(&mut self, task: &Task) -> Vec<RuleId> {
-        let source = self.source;
-        let rules = source.rules_through(&task.peers, |check| {
-            let mut nodes = check.in_place().to_vec();
-            if let Check::Any(_) | Check::One(_) = check {
-                nodes.retain(|&branch| {
-                    self.solve([task.context, self.solver.node(source.schema, branch)]) != Ok(None)
-                });
-            }
-            nodes
+        let rules = self.source.rules_through(&task.peers, |check| {
+            let is_union = matches!(check, Check::Any(_) | Check::One(_));
+            if is_union { self.live_branches(task, check.in_place()) } else { check.in_place().to_vec() }
         });
         self.spend(rules.len());
         rules
+    }
+
+    /// Those of the source's `branches` that a value of the task's context may satisfy.
+    fn live_branches(&mut self, task: &Task, branches: &[NodeId]) -> Vec<NodeId> {
+        let mut unseen: Vec<Formula> =
+            branches.iter().map(|&it| self.solver.node(self.source.schema, it)).collect();
+        loop {
+            self.spend(unseen.len());
+            let one_of_them = self.solver.any(unseen.iter().copied());
+            let count = unseen.len();
+            match self.solve([task.context, one_of_them]) {
+                Ok(None) => break,
+                Ok(Some(value)) => unseen.retain(|&branch| !self.holds(branch, value)),
+                Err(_) => {}
+            }
+            if unseen.len() == count {
+                return branches.to_vec();
+            }
+        }
+        let dead = FxHashSet::from_iter(unseen);
+        branches
+            .iter()
+            .copied()
+            .filter(|&it| !dead.contains(&self.solver.node(self.source.schema, it)))
+            .collect()
     }
 
     /// The source's rules for the task's place that `value` has to satisfy, in the branches that it takes.
@@ -84,7 +111,7 @@ impl Walk<'_> {
                 }
                 _ => matches!((check, step), (Check::Contains { .. }, Step::Items(_))),
             };
-            peers.extend(check.child().filter(|_| applies));
+            peers.extend(check.child().filter(|_| applies).map(|child| self.source.referent(child)));
         }
         peers.sort_unstable();
         peers.dedup();

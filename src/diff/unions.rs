@@ -72,17 +72,18 @@ impl<'a> Walk<'a> {
             .flat_map(Check::in_place)
             .map(|&node| Branch::new(self.source, node, self.solver))
             .collect();
-        let size = branches.iter().chain(&origins).map(|branch| branch.features.len()).sum();
+        let size: usize = branches.iter().chain(&origins).map(|branch| branch.features.len()).sum();
         let accepted = self.solver.any(branches.iter().map(|branch| branch.formula));
 
-        let (mut uncovered, mut doubt) = (vec![task.context], Ok(()));
+        let (mut uncovered, mut rejected, mut doubt) = (vec![task.context], !accepted, Ok(()));
         for _ in 0..MAX_CASES {
-            self.spend(size);
+            self.spend(size / 4);
             // If it is not known whether a value is rejected, its share's task will say where the doubt lies.
-            let rejected = uncovered.iter().copied().chain([!accepted]);
-            let Some(value) = self.solve(rejected).or_else(|_| self.solve(uncovered.iter().copied()))? else {
-                return doubt;
-            };
+            let found = self.solve(uncovered.iter().copied().chain([rejected])).or_else(|_| {
+                rejected = Formula::TRUE;
+                self.solve(uncovered.iter().copied())
+            });
+            let Some(value) = found? else { return doubt };
             let passed: Vec<bool> =
                 gates.iter().map(|&gate| self.solver.holds(gate, value)).collect::<Result<_, _>>()?;
             let (origin, meant) = self.pair(value, &origins, &branches, &gates, &passed);
@@ -90,8 +91,10 @@ impl<'a> Walk<'a> {
                 Some(meant) => {
                     let share = self.solver.all([origin, gates[meant]]);
                     let others = branches.iter().enumerate().filter(|&(other, _)| other != meant);
-                    let case = self.solver.all(others.map(|(_, other)| !other.formula).chain([share]));
-                    self.narrow(task, branches[meant].node, case);
+                    let context =
+                        self.solver.all(others.map(|(_, other)| !other.formula).chain([task.context, share]));
+                    let context = self.plainest(context, share, value);
+                    self.tasks.push_front(Task { node: branches[meant].node, context, ..task.clone() });
                     share
                 }
                 None => {
@@ -103,10 +106,21 @@ impl<'a> Walk<'a> {
                     share
                 }
             };
-            uncovered.push(!share);
+            // Mostly a share is all of its origin, and to leave that out is the simpler question.
+            let is_whole = self.solve([task.context, origin, !share, !accepted]) == Ok(None);
+            uncovered.push(if is_whole { !origin } else { !share });
         }
         self.doubt(task, rule, "there are too many cases to try");
         Ok(())
+    }
+
+    /// `context`, which mentions every branch of both unions. If it has just the values of `share` that are
+    /// of the kind of `value`, it is put in that way, and later questions need not go through the branches.
+    fn plainest(&mut self, context: Formula, share: Formula, value: Value) -> Formula {
+        let kind = self.solver.kind_of(value);
+        let plain = self.solver.all([share, kind]);
+        let is_same = self.solve([context, !kind]) == Ok(None) && self.solve([plain, !context]) == Ok(None);
+        if is_same { plain } else { context }
     }
 
     /// The source's branch that `value` takes, as a formula, and the position of the target's for it.

@@ -8,7 +8,7 @@ use roca_json_model::tree::{Tree, Value};
 use rustc_hash::FxHashSet;
 
 use super::Place;
-use super::walk::Spot;
+use super::observation::Spot;
 use crate::{LearnError, LearnOptions, LoadError, Model, ModelError, Schema, Validator};
 
 /// One version of a schema, ready to be compared any number of times.

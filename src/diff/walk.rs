@@ -6,19 +6,22 @@
 //! The splitting loses no case, so a walk that finds nothing is a proof.
 
 use std::collections::VecDeque;
+use std::ops::ControlFlow;
 use std::rc::Rc;
 
-use roca_json_model::graph::{Check, Graph, NodeId, RuleId, push_segment};
+use roca_json_model::graph::{Check, Graph, NodeId, RuleId};
 use roca_json_solver::{Formula, Solver, Undecided, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::observation::Observation;
 use super::sentence::Subject;
 use super::{Direction, Kind, Version};
 
-/// The steps of one direction, after which what is left is undecided.
-const TOTAL_STEPS: u64 = 60_000_000;
+/// The steps of one direction, after which what is left is undecided: so many, and more for each subschema.
+const TOTAL_STEPS: u64 = 25_000_000;
+const STEPS_PER_NODE: u64 = 4_000;
 /// A question that uses up its steps halves those of the next ones, down to this many.
-const LEAST_STEPS: u64 = 100_000;
+const LEAST_STEPS: u64 = 50_000;
 /// After so many contexts for one subschema, a further one has to add values that they lack.
 const FREE_CONTEXTS: usize = 3;
 /// The cases into which one keyword is split, at most.
@@ -47,36 +50,6 @@ pub(super) struct Hole {
     pub(super) outer: Option<Rc<Hole>>,
 }
 
-/// A place in a schema: the document of `node`, and a pointer into it.
-#[derive(Clone)]
-pub(super) struct Spot {
-    pub(super) node: NodeId,
-    pub(super) pointer: String,
-}
-
-impl Spot {
-    pub(super) fn of_node(graph: &Graph, node: NodeId) -> Self {
-        Self { node, pointer: graph[node].pointer.clone() }
-    }
-
-    pub(super) fn of_rule(graph: &Graph, rule: RuleId) -> Self {
-        Self { node: rule.node, pointer: graph.keyword_location(rule) }
-    }
-}
-
-/// A finding whose witness is yet to be confirmed.
-pub(super) struct Observation {
-    pub(super) keyword: Spot,
-    pub(super) counterpart: Spot,
-    pub(super) instance_location: String,
-    pub(super) evidence: Evidence,
-}
-
-pub(super) enum Evidence {
-    Witness { kind: Kind, message: String, document: String },
-    Doubt(String),
-}
-
 /// One version's rules, and its number in the solver.
 #[derive(Clone, Copy)]
 pub(super) struct Side<'a> {
@@ -94,9 +67,9 @@ pub(super) struct Walk<'a> {
     pub(super) tasks: VecDeque<Task>,
     /// The contexts that each subschema has been tried in, beside the same peers.
     tried: FxHashMap<(NodeId, Rc<[NodeId]>), Vec<Formula>>,
-    observations: Vec<Observation>,
+    pub(super) observations: Vec<Observation>,
     /// The keywords that have an observation, by document and pointer, with its kind.
-    observed: FxHashSet<(u32, String, Kind)>,
+    pub(super) observed: FxHashSet<(u32, String, Kind)>,
     question_steps: u64,
     /// The solver's count of steps at which the walk ends, less the walk's own work so far.
     last_step: u64,
@@ -116,7 +89,7 @@ impl<'a> Walk<'a> {
             is_conditional: false,
         };
         Self {
-            last_step: solver.steps() + TOTAL_STEPS,
+            last_step: solver.steps() + TOTAL_STEPS + STEPS_PER_NODE * target.graph.nodes.len() as u64,
             solver,
             source,
             target,
@@ -133,21 +106,12 @@ impl<'a> Walk<'a> {
     /// The observations, those nearest the root first.
     pub(super) fn run(mut self) -> Vec<Observation> {
         while let Some(task) = self.tasks.pop_front() {
-            if self.is_new(&task) {
-                self.split(&task);
+            if self.is_new(&task) && self.split(&task).is_break() {
+                self.give_up(&task);
+                break;
             }
         }
-        // A keyword that surely breaks something needs no warning and no doubt beside that.
-        let Self { mut observations, observed, target, .. } = self;
-        observations.retain(|Observation { keyword, evidence, .. }| {
-            matches!(evidence, Evidence::Witness { kind: Kind::Break, .. })
-                || !observed.contains(&(
-                    target.graph[keyword.node].document,
-                    keyword.pointer.clone(),
-                    Kind::Break,
-                ))
-        });
-        observations
+        self.into_observations()
     }
 
     /// Whether the task has values that are not accepted for sure, and that no earlier one has covered.
@@ -168,7 +132,8 @@ impl<'a> Walk<'a> {
         true
     }
 
-    fn split(&mut self, task: &Task) {
+    /// Asks about each rule of the task's subschema, unless the steps run out.
+    fn split(&mut self, task: &Task) -> ControlFlow<()> {
         let (graph, schema) = (self.target.graph, self.target.schema);
         let peers = self.rules_that_may_apply(task);
         let unchanged = self.solver.conjuncts(task.context);
@@ -180,13 +145,14 @@ impl<'a> Walk<'a> {
             }
             let outcome = match self.solve([task.context, !formula]) {
                 Ok(None) => continue,
-                Err(doubt) if self.is_exhausted() => Err(doubt),
+                _ if self.solver.steps() >= self.last_step => return ControlFlow::Break(()),
                 Ok(Some(_)) | Err(_) => self.split_rule(task, rule, check, &peers),
             };
             if let Err(doubt) = outcome {
                 self.doubt(task, rule, &doubt.to_string());
             }
         }
+        ControlFlow::Continue(())
     }
 
     fn split_rule(
@@ -239,95 +205,9 @@ impl<'a> Walk<'a> {
     }
 
     /// Adds a task for `node`, which applies in the same place to the values that also satisfy `case`.
-    pub(super) fn narrow(&mut self, task: &Task, node: NodeId, case: Formula) {
+    fn narrow(&mut self, task: &Task, node: NodeId, case: Formula) {
         let context = self.solver.all([task.context, case]);
         self.tasks.push_front(Task { node, context, ..task.clone() });
-    }
-
-    /// Reports `rule` if it rejects a value of the task's context that satisfies `case`.
-    pub(super) fn report(
-        &mut self,
-        task: &Task,
-        rule: RuleId,
-        case: Formula,
-        peers: &[RuleId],
-    ) -> Result<(), Undecided> {
-        let Side { graph, schema } = self.target;
-        if self.is_observed(&Spot::of_rule(graph, rule), Kind::Break) {
-            return Ok(());
-        }
-        let breaking = [task.context, case, !self.solver.rule(schema, rule)];
-        let Some(value) = self.solve(breaking)? else { return Ok(()) };
-        // The clearest witness breaks nothing else in the same subschema.
-        let others = graph.rules(rule.node).filter(|&(other, _)| other != rule);
-        let others: Vec<Formula> = others.map(|(other, _)| self.solver.rule(schema, other)).collect();
-        let value = self.solve(breaking.into_iter().chain(others)).ok().flatten().unwrap_or(value);
-        let (message, counterpart) = self.describe(task, rule, value, peers);
-        self.observe(
-            Kind::Break,
-            Spot::of_rule(graph, rule),
-            counterpart,
-            message,
-            task.hole.as_deref(),
-            value,
-        );
-        Ok(())
-    }
-
-    /// Notes the document that `value` makes of the one with the `hole`, as the witness for `keyword`.
-    pub(super) fn observe(
-        &mut self,
-        kind: Kind,
-        keyword: Spot,
-        counterpart: Spot,
-        message: String,
-        hole: Option<&Hole>,
-        value: Value,
-    ) {
-        if self.observed.insert((self.target.graph[keyword.node].document, keyword.pointer.clone(), kind)) {
-            let holes = std::iter::successors(hole, |hole| hole.outer.as_deref());
-            let document =
-                holes.fold(value, |child, hole| self.solver.replace(hole.container, hole.position, child));
-            let document = self.solver.text(document);
-            self.spend(document.len() / 4);
-            let (instance_location, evidence) =
-                (self.location(hole), Evidence::Witness { kind, message, document });
-            self.observations.push(Observation { keyword, counterpart, instance_location, evidence });
-        }
-    }
-
-    /// Notes that it is not known whether `rule` rejects a value of the task's context.
-    pub(super) fn doubt(&mut self, task: &Task, rule: RuleId, reason: &str) {
-        let graph = self.target.graph;
-        let keyword = match graph[rule].child() {
-            Some(child) if graph[child].pointer.starts_with(&graph.keyword_location(rule)) => {
-                Spot::of_node(graph, child)
-            }
-            _ => Spot::of_rule(graph, rule),
-        };
-        if self.observed.insert((graph[rule.node].document, keyword.pointer.clone(), Kind::Undecided)) {
-            let evidence =
-                Evidence::Doubt(format!("cannot tell whether this breaks {}: {reason}", task.subject));
-            let counterpart = Spot::of_node(self.source.graph, task.nearest);
-            let instance_location = self.location(task.hole.as_deref());
-            self.observations.push(Observation { keyword, counterpart, instance_location, evidence });
-        }
-    }
-
-    fn is_observed(&self, keyword: &Spot, kind: Kind) -> bool {
-        self.observed.contains(&(self.target.graph[keyword.node].document, keyword.pointer.clone(), kind))
-    }
-
-    /// The JSON Pointer of the `hole` in its document.
-    fn location(&self, hole: Option<&Hole>) -> String {
-        let holes: Vec<&Hole> = std::iter::successors(hole, |hole| hole.outer.as_deref()).collect();
-        let mut pointer = String::new();
-        for hole in holes.into_iter().rev() {
-            let key =
-                self.solver.children(hole.container)[hole.position].0.and_then(|key| self.solver.as_str(key));
-            push_segment(&mut pointer, key.unwrap_or(&hole.position.to_string()));
-        }
-        pointer
     }
 
     /// A value that satisfies all of `parts`, within what is left of the budget.
@@ -349,9 +229,5 @@ impl<'a> Walk<'a> {
     /// Counts work that is done outside the solver.
     pub(super) fn spend(&mut self, steps: usize) {
         self.last_step = self.last_step.saturating_sub(steps as u64);
-    }
-
-    fn is_exhausted(&self) -> bool {
-        self.solver.steps() >= self.last_step
     }
 }

@@ -128,6 +128,15 @@ fn a_break_in_a_union_is_found_in_its_branch() {
 }
 
 #[test]
+fn a_wide_union_is_decided_when_every_branch_changes() {
+    let union = |size: u8| {
+        let branch = |kind| json!({"properties": {"kind": {"const": kind}, "size": {"maximum": size}}});
+        json!({"type": "object", "required": ["kind"], "oneOf": Vec::from_iter((0..200).map(branch))})
+    };
+    assert_compatible(union(1), union(2));
+}
+
+#[test]
 fn sentences_say_what_changed() {
     let closed = |properties: Value| json!({"properties": properties, "additionalProperties": false});
     for (old, new, sentence) in [

@@ -25,7 +25,7 @@ pub(super) fn merge(terms: &Terms) -> (Terms, Vec<Formula>) {
     };
     let renamed: Vec<Formula> = classes.into_iter().enumerate().map(number).collect();
 
-    let mut merged = Terms { entries: Vec::new(), numbers: FxHashMap::default() };
+    let mut merged = Terms::default();
     for (term, certain) in firsts.into_iter().map(|first| &terms.entries[first]) {
         let term = term.map(|part| renamed[part.index()].signed(part.is_positive()));
         merged.numbers.entry(term.clone()).or_insert(Formula::of(merged.entries.len()));

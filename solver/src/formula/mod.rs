@@ -6,6 +6,7 @@
 
 mod merge;
 mod scalar_tests;
+mod tags;
 mod translate;
 
 use std::ops::Not;
@@ -16,6 +17,7 @@ use rustc_hash::FxHashMap;
 
 use crate::value::{Json, Kind, Value, Values};
 pub(crate) use scalar_tests::{Test, TestId, Tests};
+pub(crate) use tags::Tag;
 pub(crate) use translate::{Translation, key_class, translate};
 
 const EVERY_KIND: u8 = (1 << Kind::ALL.len()) - 1;
@@ -140,14 +142,16 @@ struct Certain {
 }
 
 /// Every term.
+#[derive(Default)]
 pub(crate) struct Terms {
     entries: Vec<(Term, Certain)>,
     numbers: FxHashMap<Term, Formula>,
+    tags: Vec<Vec<Tag>>,
 }
 
 impl Terms {
     fn new() -> Self {
-        let mut terms = Self { entries: Vec::new(), numbers: FxHashMap::default() };
+        let mut terms = Self::default();
         terms.combine(Term::All([].into()));
         terms
     }

@@ -56,7 +56,8 @@ pub(crate) fn translate(models: &[Arc<Model>]) -> Translation {
             None => part,
         });
     }
-    let (terms, renamed) = merge::merge(&terms);
+    let (mut terms, renamed) = merge::merge(&terms);
+    terms.find_tags();
     for (node, rules) in nodes.iter_mut().flatten() {
         for formula in rules.iter_mut().chain([node]) {
             *formula = renamed[formula.index()].signed(formula.is_positive());

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::{Assumed, Causes, Outcome};
 use crate::Solver;
 use crate::budget::Doubt;
-use crate::formula::{Formula, Term};
+use crate::formula::{Formula, Tag, Term};
 use crate::value::{Kind, Value};
 
 /// Some of the formulas have to hold, or only one may.
@@ -194,8 +194,18 @@ impl Search<'_> {
         self.solver.spend(1 + parts.len() / 2)?;
         let (mut holding, mut open) = (0, Vec::new());
         let (mut why_holding, mut why_failing) = (assumed.causes, assumed.causes);
+        let is_tagged = parts
+            .iter()
+            .any(|part| !self.solver.terms.tags(part.signed(demand != Demand::OneFails)).is_empty());
+        let tags = if is_tagged { self.known_tags()? } else { Vec::new() };
         for part in parts.iter().map(|part| part.signed(demand != Demand::OneFails)) {
-            match self.truth(part) {
+            let clash = || {
+                let own = self.solver.terms.tags(part);
+                tags.iter()
+                    .find(|(known, _)| own.iter().any(|tag| tag.excludes(known)))
+                    .map(|&(_, causes)| (false, causes))
+            };
+            match self.truth(part).or_else(clash) {
                 Some((true, causes)) => (holding, why_holding) = (holding + 1, why_holding | causes),
                 Some((false, causes)) => why_failing |= causes,
                 None => open.push(part),
@@ -216,6 +226,16 @@ impl Search<'_> {
             }
             _ => Some(Move::Decide(open[self.solver.vary(assumed.formula, open.len())], open.len())),
         })
+    }
+
+    /// The tags among the atoms whose keys have to be there, and why.
+    fn known_tags(&mut self) -> Result<Vec<(Tag, Causes)>, Doubt> {
+        self.solver.spend(self.atoms.len() / 8)?;
+        let known = |atom: &Assumed| {
+            let tag = self.solver.terms.tags(atom.formula).first()?;
+            Some((tag.clone(), atom.causes | *self.known.get(&!tag.absent?)?))
+        };
+        Ok(self.atoms.iter().filter_map(known).collect())
     }
 
     fn decide(&mut self, formula: Formula) -> Move {

@@ -113,6 +113,10 @@ impl Writer {
             (Theme::Strings, 5..9) => json!({self.pick(&["minLength", "maxLength"]): count}),
             (Theme::Strings, _) => json!({"enum": [key, ""]}),
 
+            (Theme::Objects, 0) if count < 2 => {
+                let tag = self.0.u8(..3);
+                json!({"properties": {"a": {"const": tag}}, "required": [key]})
+            }
             (Theme::Objects, 0) => json!({"properties": {key: self.child()}}),
             (Theme::Objects, 1 | 2) => json!({"patternProperties": {pattern: self.child()}}),
             (Theme::Objects, 3) => {
