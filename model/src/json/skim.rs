@@ -3,59 +3,7 @@
 //! The reference tokeniser in [`token`] stays the definition of JSON. What is here takes a short cut
 //! through the common tokens, and leaves every doubt and every error to it.
 
-use crate::token::{self, End, Halt, Token};
-
-/// Reads the token at the very start of `input` exactly as [`token::token`] does.
-#[inline]
-pub fn token(input: &[u8], end: End) -> Result<(Token<'_>, usize), Halt> {
-    match input.first() {
-        Some(b'"') => {
-            if let Some((length, _)) = string_end(input, 0)
-                && (input[..length].is_ascii() || simdutf8::basic::from_utf8(&input[..length]).is_ok())
-            {
-                return Ok((Token::String(&input[1..length - 1]), length));
-            }
-        }
-        Some(b'-' | b'0'..=b'9') => {
-            if let Some((length, _)) = number_end(input, 0)
-                && input.get(length).is_some_and(|&byte| ends_word(byte))
-            {
-                return Ok((Token::Number(&input[..length]), length));
-            }
-        }
-        _ => {}
-    }
-    token::token(input, end)
-}
-
-/// The length of the value that starts `text`, or `None` if `text` ends first.
-///
-/// Only quotes and brackets are looked at, so the value may still be malformed. A number or literal that
-/// reaches the end of `text` may go on, and has no known length.
-pub fn value_end(text: &[u8]) -> Option<usize> {
-    if !matches!(text.first()?, b'"' | b'{' | b'[') {
-        return text.iter().position(|&byte| ends_word(byte));
-    }
-    let (mut at, mut depth) = (0, 0_usize);
-    loop {
-        match text.get(at)? {
-            b'"' => loop {
-                at = plain_end(text, at + 1);
-                match text.get(at)? {
-                    b'"' => break,
-                    byte => at += usize::from(*byte == b'\\'),
-                }
-            },
-            b'{' | b'[' => depth += 1,
-            b'}' | b']' => depth -= 1,
-            _ => {}
-        }
-        at += 1;
-        if depth == 0 {
-            return Some(at);
-        }
-    }
-}
+use crate::token;
 
 /// The first offset from `at` on that holds no white space.
 #[inline]
@@ -138,10 +86,6 @@ impl Print {
     }
 }
 
-fn ends_word(byte: u8) -> bool {
-    matches!(byte, b',' | b']' | b'}') || token::is_space(byte)
-}
-
 /// The offset of the first quote, backslash or control character from `at` on, or one past the text.
 #[inline]
 fn plain_end(text: &[u8], mut at: usize) -> usize {
@@ -169,29 +113,11 @@ mod tests {
     use super::*;
 
     #[test]
-    fn every_prefix_is_read_as_the_reference_reads_it() {
-        let texts: [&[u8]; 8] = [
-            br#""a long string with \"quotes\" and \u00e9","#,
-            "\"Zürich and 東京\"]".as_bytes(),
-            b"\"caf\xe9 au lait\"",
-            b"\"a tab\tin the middle\"",
-            b"-12.5e+3,",
-            b"012 ",
-            b"1.e3}",
-            b"7up ",
-        ];
-        for prefix in texts.iter().flat_map(|text| (0..=text.len()).map(|cut| &text[..cut])) {
-            for end in [End::Open, End::Final] {
-                assert_eq!(token(prefix, end), token::token(prefix, end), "{}", prefix.escape_ascii());
-            }
-        }
-    }
-
-    #[test]
-    fn a_value_ends_where_its_brackets_balance() {
-        for value in [r#"{"a]": ["}\"\\", {}], "b": 1}"#, r#""\\""#, "[]", "-1.5", "null"] {
-            assert_eq!(value_end(format!("{value}, 1]").as_bytes()), Some(value.len()), "{value}");
-            assert!((0..value.len()).all(|cut| value_end(&value.as_bytes()[..cut]).is_none()), "{value}");
+    fn every_prefix_of_a_string_ends_where_the_reference_says() {
+        let texts = [r#""a long string with \"quotes\" and \u00e9","#, "\"Zürich and 東京\"]", "\"a tab\tinside\""];
+        for prefix in texts.iter().flat_map(|text| (1..=text.len()).map(|cut| &text.as_bytes()[..cut])) {
+            let expected = token::string_end(prefix, 1).ok().map(|end| (end, prefix.contains(&b'\\')));
+            assert_eq!(string_end(prefix, 0), expected, "{}", prefix.escape_ascii());
         }
     }
 }

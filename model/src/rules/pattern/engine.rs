@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use super::automaton::{Dfa, Table};
 use super::backtrack::Backtracker;
-use super::template::Template;
+use super::template::Templates;
 use super::{Tree, parse};
 use crate::graph::Graph;
 
@@ -25,7 +25,7 @@ pub struct Patterns {
 
 /// What the threads share of one pattern.
 pub(super) struct Pattern {
-    template: Option<Template>,
+    templates: Option<Templates>,
     form: Form,
 }
 
@@ -76,11 +76,11 @@ impl Pattern {
             let translated = jsonschema_regex::to_rust_regex(source).ok()?;
             let regex =
                 fancy_regex::RegexBuilder::new(&translated).backtrack_limit(backtracks).build().ok()?;
-            return Some(Self { template: None, form: Form::Foreign(regex) });
+            return Some(Self { templates: None, form: Form::Foreign(regex) });
         };
-        let template = Template::new(&tree);
+        let templates = Templates::new(&tree);
         let form = Form::Ecma { tree, dfa: OnceLock::new(), backtracker: OnceLock::new(), backtracks };
-        Some(Self { template, form })
+        Some(Self { templates, form })
     }
 
     fn table(&self) -> Option<Table> {
@@ -109,7 +109,7 @@ impl Engine {
     /// Whether the pattern matches somewhere in the UTF-8 `text`.
     #[inline]
     pub(crate) fn is_match(&self, text: &[u8]) -> Result<bool, Failure> {
-        if let Some(verdict) = self.pattern.template.as_ref().and_then(|template| template.is_match(text)) {
+        if let Some(verdict) = self.pattern.templates.as_ref().and_then(|all| all.is_match(text)) {
             return Ok(verdict);
         }
         let table = self.table.get_or_init(|| self.pattern.table().map(RefCell::new));

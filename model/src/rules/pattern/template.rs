@@ -1,18 +1,25 @@
 //! A shortcut for the commonest patterns, like `^[A-Z]{3}-\d+$`, on ASCII subjects.
 //!
 //! In such a pattern the length of a subject says which set each of its characters has to be in. The bytes
-//! can then be tested independently, where in an automaton each has to wait for the state before it.
+//! can then be tested independently, where in an automaton each has to wait for the state before it. A pattern
+//! with a few alternatives or optional groups has one such template for each way of choosing.
 
 use super::{CharSet, Node, Tree, UNBOUNDED};
 
 /// The most characters before and after the run. The automaton takes a longer pattern without unrolling it.
 const MAX_FIXED: usize = 512;
 
+/// The most ways of choosing. Past that, trying each in turn is slower than the automaton.
+const MAX_TEMPLATES: usize = 8;
+
+/// The templates of a pattern, which matches where any of them does.
+pub(super) struct Templates(Box<[Template]>);
+
 /// A set of the pattern's sets, a bit for each.
 type Sets = u32;
 
 /// A pattern that is `^`, then sets of which at most one has a choice of counts, and then perhaps `$`.
-pub(super) struct Template {
+struct Template {
     /// The sets that hold each byte. None holds a byte outside ASCII.
     sets_of: [Sets; 256],
     /// The set for each character before the run.
@@ -26,12 +33,30 @@ pub(super) struct Template {
     is_open: bool,
 }
 
-impl Template {
-    /// The template of `tree`, if it has that form.
+impl Templates {
+    /// Those of `tree`, if each way through it has the form of one.
     pub(super) fn new(tree: &Tree) -> Option<Self> {
-        let mut items = Vec::new();
-        flatten(&tree.root, &mut items);
-        let (items, is_open) = match &items[..] {
+        let mut ways = vec![Vec::new()];
+        extend(&mut ways, &tree.root)?;
+        ways.iter().map(|items| Template::new(items)).collect::<Option<_>>().map(Self)
+    }
+
+    /// Whether the pattern matches `text`. There may be no answer if that is not ASCII.
+    #[inline]
+    pub(super) fn is_match(&self, text: &[u8]) -> Option<bool> {
+        for template in &self.0 {
+            if template.is_match(text)? {
+                return Some(true);
+            }
+        }
+        Some(false)
+    }
+}
+
+impl Template {
+    /// The template for these `items` in a row, if they have that form.
+    fn new(items: &[&Node]) -> Option<Self> {
+        let (items, is_open) = match items {
             [Node::Start, items @ .., Node::End] => (items, false),
             [Node::Start, items @ ..] => (items, true),
             _ => return None,
@@ -70,9 +95,8 @@ impl Template {
         Some(bit)
     }
 
-    /// Whether the pattern matches `text`. There may be no answer if that is not ASCII.
     #[inline]
-    pub(super) fn is_match(&self, text: &[u8]) -> Option<bool> {
+    fn is_match(&self, text: &[u8]) -> Option<bool> {
         let sets_of = |byte: &u8| self.sets_of[usize::from(*byte)];
         let misfit = |bytes: &[u8], sets: &[Sets]| {
             bytes.iter().zip(sets).find(|&(byte, set)| sets_of(byte) & set == 0).map(|(&byte, _)| byte)
@@ -82,26 +106,44 @@ impl Template {
             return Some(false);
         }
         let (head, rest) = text.split_at(self.head.len());
+        if !self.is_open && rest.len() - self.tail.len() > self.max_run {
+            return text.is_ascii().then_some(false);
+        }
         if let Some(byte) = misfit(head, &self.head) {
             return byte.is_ascii().then_some(false);
         }
         let (run, tail) = rest.split_at(rest.len() - self.tail.len());
         let fits = || {
-            run.len() <= self.max_run
-                && run.iter().fold(self.run, |common, byte| common & sets_of(byte)) == self.run
+            run.iter().fold(self.run, |common, byte| common & sets_of(byte)) == self.run
                 && misfit(tail, &self.tail).is_none()
         };
         if self.is_open || fits() { Some(true) } else { rest.is_ascii().then_some(false) }
     }
 }
 
-/// Lists the nodes that `node` has in a row. Without a backreference, a group does not change what matches.
-fn flatten<'a>(node: &'a Node, items: &mut Vec<&'a Node>) {
+/// Appends to each of the `ways` the nodes that `node` has in a row, once for each way through it, unless they
+/// become too many. Without a backreference, a group does not change what matches.
+fn extend<'a>(ways: &mut Vec<Vec<&'a Node>>, node: &'a Node) -> Option<()> {
     match node {
-        Node::Sequence(inner) => inner.iter().for_each(|item| flatten(item, items)),
-        Node::Group { body, .. } => flatten(body, items),
-        _ => items.push(node),
+        Node::Sequence(inner) => inner.iter().try_for_each(|item| extend(ways, item))?,
+        Node::Group { body, .. } => extend(ways, body)?,
+        Node::Choice(branches) => {
+            let before = std::mem::take(ways);
+            branches.iter().try_for_each(|branch| add_branch(ways, before.clone(), branch))?;
+        }
+        Node::Repeat { body, min: 0, max: 1, .. } if counted_set(node).is_none() => {
+            add_branch(ways, ways.clone(), body)?;
+        }
+        _ => ways.iter_mut().for_each(|way| way.push(node)),
     }
+    Some(())
+}
+
+/// Adds to `ways` those that go through `branch` after any of the ways `before` it.
+fn add_branch<'a>(ways: &mut Vec<Vec<&'a Node>>, mut before: Vec<Vec<&'a Node>>, branch: &'a Node) -> Option<()> {
+    extend(&mut before, branch)?;
+    ways.append(&mut before);
+    (ways.len() <= MAX_TEMPLATES).then_some(())
 }
 
 /// The set that `node` repeats, with its least and greatest count.

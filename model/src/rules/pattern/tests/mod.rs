@@ -56,6 +56,8 @@ impl Engines {
 /// A pattern, subjects in which it matches, and subjects in which it does not.
 const MATCHES: &[(&str, &[&str], &[&str])] = &[
     ("", &["", "a"], &[]),
+    ("^([a-f]{2}|[a-fé]{4})(-[A-Z]+)?$", &["ab", "abcé", "ab-XY", "abcd-X"], &["abc", "aé", "ab-", "abcde"]),
+    ("^a$|^b+$|^c", &["a", "bb", "cé"], &["", "ab", "é"]),
     ("^abc$", &["abc"], &["abc\n", "\nabc"]),
     ("^.$", &["é", "😀", "\u{85}"], &["\n", "\r", "\u{2028}", ""]),
     (r"^\d\w\s$", &["1_\u{FEFF}", "1a\u{3000}"], &["٣a ", "1é ", "1a\u{85}"]),
