@@ -31,7 +31,7 @@ pub(crate) fn words(
         for (number, text) in (1..).zip(corpus) {
             let unreadable = |reason: String| Error::Corpus { number, reason };
             let tree = Tree::parse(text).map_err(|error| unreadable(error.locate(text).to_string()))?;
-            let mut reader = Reader::new(&matchers, tree.root());
+            let mut reader = CorpusReader::new(&matchers, tree.root());
             while let Some((node, value)) = reader.waiting.pop() {
                 let program = model.program();
                 let Some(unit) = program.unit_of(node).map(|unit| &program.units[unit.index()]) else {
@@ -51,7 +51,7 @@ pub(crate) fn words(
         .collect())
 }
 
-struct Reader<'a> {
+struct CorpusReader<'a> {
     graph: &'a Graph,
     evaluator: Evaluator<'a>,
     /// The calls still to be read, and all that have been.
@@ -59,7 +59,7 @@ struct Reader<'a> {
     seen: FxHashSet<(NodeId, usize)>,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> CorpusReader<'a> {
     fn new(matchers: &'a Matchers, document: Value<'a>) -> Self {
         let (graph, evaluator) = (matchers.graph(), Evaluator::new(matchers));
         Self { graph, evaluator, waiting: vec![(Graph::ROOT, document)], seen: FxHashSet::default() }

@@ -72,11 +72,9 @@ impl Model {
         let graph = &self.program.graph;
         let rules = (0..graph.nodes.len()).flat_map(|node| graph.rules(NodeId::new(node)));
         rules
-            .filter_map(|(rule, check)| match check {
-                Check::Delegated { reason } => {
-                    Some(Delegation { location: graph.location(rule.node), reason: reason.clone() })
-                }
-                _ => None,
+            .filter_map(|(rule, check)| {
+                let Check::Delegated { reason } = check else { return None };
+                Some(Delegation { location: graph.location(rule.node), reason: reason.clone() })
             })
             .collect()
     }

@@ -1,8 +1,13 @@
-//! The validator through its library interface, on cases whose right results are written out here.
+//! The learner and the validator through the library, on cases whose right results are written out here.
 
 mod counts;
 mod documents;
+mod explosions;
+mod fuzz_findings;
 mod large_values;
+mod learning;
+mod stored_models;
+mod syntax;
 mod unions;
 mod warm_tables;
 

@@ -114,7 +114,8 @@ mod tests {
 
     #[test]
     fn every_prefix_of_a_string_ends_where_the_reference_says() {
-        let texts = [r#""a long string with \"quotes\" and \u00e9","#, "\"Zürich and 東京\"]", "\"a tab\tinside\""];
+        let texts =
+            [r#""a long string with \"quotes\" and \u00e9","#, "\"Zürich and 東京\"]", "\"a tab\tinside\""];
         for prefix in texts.iter().flat_map(|text| (1..=text.len()).map(|cut| &text.as_bytes()[..cut])) {
             let expected = token::string_end(prefix, 1).ok().map(|end| (end, prefix.contains(&b'\\')));
             assert_eq!(string_end(prefix, 0), expected, "{}", prefix.escape_ascii());

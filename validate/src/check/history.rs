@@ -6,7 +6,7 @@ use std::ops::Range;
 use roca_json_model::token::{End, code_points};
 
 use crate::Excerpt;
-use crate::run::{Input, MARGIN};
+use crate::run::{MARGIN, View};
 
 /// How many bytes an excerpt shows on each side of a position.
 const SHOWN: usize = 72;
@@ -86,8 +86,8 @@ impl History {
     }
 
     /// Room must have been asked for once.
-    pub(crate) fn input(&self, end: End) -> Input<'_> {
-        Input { padded: &self.buffer[LEAD..][..self.len + Input::PADDING], start: self.gone.bytes, end }
+    pub(crate) fn input(&self, end: End) -> View<'_> {
+        View { padded: &self.buffer[LEAD..][..self.len + View::PADDING], start: self.gone.bytes, end }
     }
 
     pub(crate) fn start(&self) -> u64 {
@@ -100,14 +100,14 @@ impl History {
     }
 
     pub(super) fn has_room(&self, bytes: usize) -> bool {
-        LEAD + self.len + bytes + Input::PADDING <= self.buffer.len()
+        LEAD + self.len + bytes + View::PADDING <= self.buffer.len()
     }
 
     /// Space for the next `bytes` of the input, to be filled and then [accepted](Self::accept).
     pub(crate) fn room(&mut self, bytes: usize) -> &mut [u8] {
         if !self.has_room(bytes) {
             // Zeroed by the allocator, so that pages which are never used cost nothing.
-            let mut larger = vec![0; LEAD + 2 * (self.len + bytes) + Input::PADDING];
+            let mut larger = vec![0; LEAD + 2 * (self.len + bytes) + View::PADDING];
             let used = self.buffer.len().min(LEAD + self.len);
             larger[..used].copy_from_slice(&self.buffer[..used]);
             self.buffer = larger;

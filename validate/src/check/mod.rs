@@ -32,7 +32,7 @@ pub(crate) use handover::{MAX_HELD_VIOLATIONS, Scouted};
 pub(crate) use history::History;
 use history::Quotable;
 use large::LargeContainers;
-use split::Splitter;
+use split::RecordCutter;
 use subject::Lookahead;
 use verdicts::Verdicts;
 
@@ -68,7 +68,7 @@ pub(crate) struct Checker {
     verdicts: Verdicts,
     lookahead: Lookahead,
     large: LargeContainers,
-    splitter: Splitter,
+    splitter: RecordCutter,
     /// A stop of the run that has not been handled yet.
     met: Option<Stop>,
     /// Set if it runs ahead of another checker.

@@ -5,11 +5,11 @@ use std::ops::{ControlFlow, Range};
 use roca_json_model::token::End;
 
 use super::{Checker, RecordSink, Sink};
-use crate::run::{Input, Refusal};
+use crate::run::{Refusal, View};
 use crate::{Limit, Records};
 
 #[derive(Default)]
-pub(super) struct Splitter {
+pub(super) struct RecordCutter {
     /// The offset before which all has been handed out.
     position: u64,
     /// The offset before which there is no newline that has not been seen.
@@ -28,7 +28,7 @@ enum Halt {
 
 /// One round of splitting, over the input at hand.
 struct Round<'a, 's> {
-    input: Input<'a>,
+    input: View<'a>,
     /// An offset in each invalid document that is yet to be handed out.
     invalid: &'a [u64],
     limit: u64,
@@ -63,7 +63,7 @@ impl Checker {
     }
 }
 
-impl Splitter {
+impl RecordCutter {
     pub(super) fn position(&self) -> u64 {
         self.position
     }

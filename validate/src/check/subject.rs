@@ -9,7 +9,7 @@ use std::ops::Range;
 use roca_json_model::product::Layout;
 use roca_json_model::token::End;
 
-use crate::run::{Input, Run, SMALL, Spot};
+use crate::run::{Run, SMALL, Spot, View};
 use crate::scan::{Framing, byte_set};
 
 /// A small container or a scalar.
@@ -103,7 +103,7 @@ impl Lookahead {
     }
 
     /// The subject for the token at which `run` stands, unless it takes more input to tell.
-    pub(super) fn subject(&mut self, run: &Run, input: &Input<'_>, spot: Spot) -> Option<Subject> {
+    pub(super) fn subject(&mut self, run: &Run, input: &View<'_>, spot: Spot) -> Option<Subject> {
         let (token, innermost) = (run.offset(), run.depth() + usize::from(spot == Spot::Open));
         let start_of = |depth| if depth > run.depth() { token } else { run.opened(depth).start };
         // No subject reaches beyond its document, and a container around a large one is large too.

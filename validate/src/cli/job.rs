@@ -90,10 +90,12 @@ impl<'a> Job<'a> {
     /// Where the run is to stop at its first violation, a silent pipe is not waited for once it `has_stopped`.
     fn open<'s>(&self, input: &Input, has_stopped: &'s AtomicBool) -> Source<'s> {
         match input.open() {
-            Ok(pipe) if self.fails_fast && !pipe.metadata().is_ok_and(|found| found.is_file()) => match Relay::new(pipe, has_stopped) {
-                Ok(relay) => Source::from_reader(&input.name(), relay),
-                Err(error) => Source::from_file(&input.name(), Err(error)),
-            },
+            Ok(pipe) if self.fails_fast && !pipe.metadata().is_ok_and(|found| found.is_file()) => {
+                match Relay::new(pipe, has_stopped) {
+                    Ok(relay) => Source::from_reader(&input.name(), relay),
+                    Err(error) => Source::from_file(&input.name(), Err(error)),
+                }
+            }
             file => Source::from_file(&input.name(), file),
         }
     }

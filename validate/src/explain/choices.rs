@@ -4,10 +4,10 @@ use roca_json_model::evaluate::{Scope, Step, Task, Union};
 use roca_json_model::graph::{Check, Graph, NodeId, RuleId};
 use roca_json_model::tree::{Kind, Value};
 
-use super::fault::{Condition, Problem, Under};
+use super::fault::{Condition, Defect, Under};
 use super::fit::{Fit, Flaw};
 use super::judge::REACH;
-use super::rivals::Choice;
+use super::rivals::Preference;
 use super::walk::{Duty, Walk};
 
 /// How many nodes are searched for a meant branch that evaluates a key, before they are simply evaluated.
@@ -34,16 +34,16 @@ impl<'a> Walk<'_, '_, 'a> {
             _ => !self.judge.evaluator.passes_step(step, value),
         };
         if fails && self.judge.evaluator.guesses() == guesses {
-            self.note(value, step.rule, Problem::Step(number), duty.under);
+            self.note(value, step.rule, Defect::Step(number), duty.under);
         }
     }
 
     /// Follows the branch that was meant, or notes what several of them wanted under `rule`.
-    pub(super) fn take(&mut self, choice: Choice, rule: RuleId, under: Under) {
+    pub(super) fn take(&mut self, choice: Preference, rule: RuleId, under: Under) {
         match (choice.meant, choice.fit.lead) {
             (Some(branch), _) => self.follow(branch, under),
             (None, Some(lead)) => {
-                let problem = if lead.flaw == Flaw::Missing { Problem::Lacks } else { Problem::Tests };
+                let problem = if lead.flaw == Flaw::Missing { Defect::Lacks } else { Defect::Tests };
                 self.is_unsure = true;
                 self.note(self.judge.root.at(lead.value), rule, problem(lead.wish), under);
             }
@@ -61,7 +61,7 @@ impl<'a> Walk<'_, '_, 'a> {
             ([], &[only], None) if evaluator.plan(only).entered.has(value.kind()) => Some(only),
             ([], [], Some((_, tag))) => {
                 self.judge.name_path(value, tag);
-                self.take(Choice { meant: None, fit: Fit::wrong_tag(rule, tag) }, rule, under);
+                self.take(Preference { meant: None, fit: Fit::wrong_tag(rule, tag) }, rule, under);
                 return false;
             }
             _ => None,
@@ -101,7 +101,7 @@ impl<'a> Walk<'_, '_, 'a> {
             }
             if holds && let Some((required, key)) = self.missing_tag(nodes, value) {
                 self.is_unsure = true;
-                return self.note(value, required, Problem::LacksTag(key), under);
+                return self.note(value, required, Defect::LacksTag(key), under);
             }
             let branch = if holds { then } else { otherwise };
             if !holds && let Some(next) = self.judge.else_if(otherwise) {
@@ -232,7 +232,7 @@ impl<'a> Walk<'_, '_, 'a> {
     fn is_reported_missing(&self, value: Value<'a>, matters: impl Fn(&str) -> bool) -> bool {
         let is_missing = |key: &String| matters(key) && !self.judge.evaluator.has_key(value, key);
         self.memory.faults[self.first_fault..].iter().any(|fault| {
-            matches!(fault.problem, Problem::Lacks(_) | Problem::LacksTag(_))
+            matches!(fault.problem, Defect::Lacks(_) | Defect::LacksTag(_))
                 && matches!(&self.judge.graph[fault.rule], Check::Required { keys, .. } if keys.iter().any(is_missing))
         })
     }

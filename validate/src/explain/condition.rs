@@ -33,7 +33,7 @@ struct Clause {
 
 impl Statement {
     pub(super) fn new(graph: &Graph, node: NodeId) -> Self {
-        let clauses = Reader { graph, rules: MAX_RULES }.node(node, &[], 0);
+        let clauses = ConditionReader { graph, rules: MAX_RULES }.node(node, &[], 0);
         let clauses = clauses.filter(|clauses| clauses.len() <= MAX_CLAUSES).unwrap_or_default();
         Self { location: graph.location(node), clauses }
     }
@@ -117,13 +117,13 @@ impl Clause {
     }
 }
 
-struct Reader<'g> {
+struct ConditionReader<'g> {
     graph: &'g Graph,
     /// How many more rules it may read.
     rules: usize,
 }
 
-impl Reader<'_> {
+impl ConditionReader<'_> {
     /// What `node` says of the member at `path`, if all of it can be said.
     fn node(&mut self, node: NodeId, path: &[String], depth: usize) -> Option<Vec<Clause>> {
         let (graph, mut clauses) = (self.graph, Vec::new());

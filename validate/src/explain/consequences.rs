@@ -7,7 +7,7 @@ use roca_json_model::evaluate::Task;
 use roca_json_model::graph::NodeId;
 use roca_json_model::tree::Value;
 
-use super::fault::{Condition, Fault, Problem};
+use super::fault::{Condition, Defect, Fault};
 use super::judge::REACH;
 use super::walk::Walk;
 
@@ -80,18 +80,18 @@ impl<'a> Walk<'_, '_, 'a> {
         };
         let here = faults[faults.partition_point(|fault| fault.value < index)..].iter();
         here.take_while(|fault| fault.value == index)
-            .any(|it| matches!(it.problem, Problem::Tests(_)) && stands(it))
+            .any(|it| matches!(it.problem, Defect::Tests(_)) && stands(it))
     }
 
-    /// Whether the fault `at` this place is a count of verdicts that a mistake further in has changed.
+    /// Whether the fault `at` this position is a count of verdicts that a mistake further in has changed.
     fn is_miscount(&mut self, at: usize) -> bool {
-        let Fault { value, rule, problem: Problem::Step(step), .. } = self.memory.faults[at] else {
+        let Fault { value, rule, problem: Defect::Step(step), .. } = self.memory.faults[at] else {
             return false;
         };
         let task = &self.judge.evaluator.plan(rule.node).steps[step].task;
         let container = self.judge.root.at(value);
         (at + 1..self.memory.faults.len()).take(MAX_INNER).any(|later| {
-            let Fault { value: inner, problem: Problem::Tests(_), .. } = self.memory.faults[later] else {
+            let Fault { value: inner, problem: Defect::Tests(_), .. } = self.memory.faults[later] else {
                 return false;
             };
             let Some(child) = container.child_towards(inner) else { return false };

@@ -2,7 +2,7 @@
 
 use roca_json_model::graph::{Check, NodeId, RuleId};
 
-use super::fault::Problem;
+use super::fault::Defect;
 use super::judge::REACH;
 use super::walk::Walk;
 use super::{Applied, Question};
@@ -41,9 +41,9 @@ impl Walk<'_, '_, '_> {
         }
         for (rule, node) in to_explain {
             match (rule, self.judge.evaluator.plan(node).is_never) {
-                (Some(rule), true) => self.note(root, rule, Problem::Unwanted(node), None),
+                (Some(rule), true) => self.note(root, rule, Defect::Unwanted(node), None),
                 (Some(rule), false) if is_on_key(Some(rule)) => {
-                    self.note(root, rule, Problem::BadKey(node), None)
+                    self.note(root, rule, Defect::BadKey(node), None)
                 }
                 _ => self.follow(node, None),
             }

@@ -10,7 +10,7 @@ pub(super) struct Fault {
     /// The value's index in the tree.
     pub(super) value: usize,
     pub(super) rule: RuleId,
-    pub(super) problem: Problem,
+    pub(super) problem: Defect,
     pub(super) under: Under,
 }
 
@@ -18,7 +18,7 @@ pub(super) struct Fault {
 pub(super) type Under = Option<u32>;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Problem {
+pub(super) enum Defect {
     /// The value passes none of these tests, of which one would have done.
     Tests(Wish),
     /// The object satisfies none of these `required`, of which one would have done.
@@ -33,7 +33,7 @@ pub(super) enum Problem {
     Step(usize),
 }
 
-impl Problem {
+impl Defect {
     /// Whether a report points at the member's key rather than at its value.
     pub(super) fn is_of_key(self) -> bool {
         matches!(self, Self::Unwanted(_) | Self::BadKey(_))

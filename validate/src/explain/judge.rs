@@ -40,7 +40,7 @@ const WRONG_CONSTANT: i32 = 8;
 const FORBIDDEN: i32 = 8;
 
 #[derive(Default)]
-pub(super) struct Memory {
+pub(super) struct JudgeMemory {
     pub(super) wishes: Wishes,
     /// The branches of the unions that are being compared, the innermost last.
     pub(super) rivals: Vec<(NodeId, Fit)>,
@@ -54,7 +54,7 @@ pub(super) struct Judge<'j, 'a> {
     pub(super) graph: &'a Graph,
     pub(super) evaluator: &'j mut Evaluator<'a>,
     pub(super) root: Value<'a>,
-    pub(super) memory: &'j mut Memory,
+    pub(super) memory: &'j mut JudgeMemory,
     depth: usize,
     work: usize,
 }
@@ -64,7 +64,7 @@ impl<'j, 'a> Judge<'j, 'a> {
         graph: &'a Graph,
         evaluator: &'j mut Evaluator<'a>,
         root: Value<'a>,
-        memory: &'j mut Memory,
+        memory: &'j mut JudgeMemory,
     ) -> Self {
         if !memory.fits.is_empty() {
             memory.fits.clear();
@@ -153,7 +153,7 @@ impl<'j, 'a> Judge<'j, 'a> {
     }
 
     fn of_children(&mut self, plan: &'a Plan, value: Value<'a>, reach: u8) -> Fit {
-        let (mut fit, mut run, mut unknown_keys) = (Fit::default(), Run::default(), 0);
+        let (mut fit, mut run, mut unknown_keys) = (Fit::default(), Siblings::default(), 0);
         for child in value.children() {
             self.work += 1;
             for target in self.evaluator.targets(plan, child) {
@@ -182,7 +182,7 @@ impl<'j, 'a> Judge<'j, 'a> {
         fit
     }
 
-    fn extend(&mut self, run: &mut Run, node: NodeId, child: Value<'a>, reach: u8) {
+    fn extend(&mut self, run: &mut Siblings, node: NodeId, child: Value<'a>, reach: u8) {
         if run.is_complete() {
             return;
         }
@@ -261,13 +261,13 @@ impl<'j, 'a> Judge<'j, 'a> {
 
 /// The items, or the members with free keys, of one container.
 #[derive(Default)]
-struct Run {
+struct Siblings {
     fit: Fit,
     len: usize,
     passing: i32,
 }
 
-impl Run {
+impl Siblings {
     fn is_complete(&self) -> bool {
         self.len >= SAMPLE && self.fit.lead.is_some()
     }

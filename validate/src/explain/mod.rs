@@ -13,7 +13,7 @@ mod fault;
 mod fit;
 mod judge;
 mod message;
-mod place;
+mod pointers;
 mod rivals;
 mod suggestion;
 mod walk;
@@ -80,7 +80,7 @@ pub(crate) enum At {
     Offset(usize),
 }
 
-/// A violation, short of its place in the whole input.
+/// A violation, short of its position in the whole input.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Finding {
     pub(crate) at: At,
@@ -121,8 +121,8 @@ impl Finding {
 pub(crate) struct Explainer {
     tree: Buffers,
     evaluator: Option<Box<Scratch>>,
-    judge: judge::Memory,
-    walk: walk::Memory,
+    judge: judge::JudgeMemory,
+    walk: walk::WalkMemory,
     phrases: Phrases,
 }
 

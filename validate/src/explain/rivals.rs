@@ -17,7 +17,7 @@ const TAGGED_SAMPLE: usize = 16;
 const MARGIN: i32 = 12;
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Choice {
+pub(super) struct Preference {
     /// The branch that stands out. Without one, the lead of the fit speaks for several.
     pub(super) meant: Option<NodeId>,
     pub(super) fit: Fit,
@@ -31,7 +31,7 @@ impl<'a> Judge<'_, 'a> {
         union: &'a Union,
         value: Value<'a>,
         reach: u8,
-    ) -> (Choice, u64) {
+    ) -> (Preference, u64) {
         let (start, candidates) = (self.memory.rivals.len(), union.candidates(self.graph, value));
         let mut tagged = None;
         if let Some((tag, found)) = candidates.unknown_tag {
@@ -58,14 +58,14 @@ impl<'a> Judge<'_, 'a> {
     }
 
     /// The choice among `nodes`, of which one would have done.
-    pub(super) fn choose(&mut self, nodes: &[NodeId], value: Value<'a>, reach: u8) -> Choice {
+    pub(super) fn choose(&mut self, nodes: &[NodeId], value: Value<'a>, reach: u8) -> Preference {
         let start = self.memory.rivals.len();
         self.measure(nodes.iter().copied(), value, reach);
         self.pick(start, value)
     }
 
     /// The choice between two that have been measured.
-    pub(super) fn nearer(&mut self, rivals: [(NodeId, Fit); 2], value: Value<'a>) -> Choice {
+    pub(super) fn nearer(&mut self, rivals: [(NodeId, Fit); 2], value: Value<'a>) -> Preference {
         let start = self.memory.rivals.len();
         self.memory.rivals.extend(rivals);
         self.pick(start, value)
@@ -131,15 +131,15 @@ impl<'a> Judge<'_, 'a> {
     }
 
     /// Chooses among the rivals from `start` on, and takes them off the stack.
-    fn pick(&mut self, start: usize, value: Value<'a>) -> Choice {
+    fn pick(&mut self, start: usize, value: Value<'a>) -> Preference {
         let rivals = &self.memory.rivals[start..];
         let rank = |(_, fit): &&(NodeId, Fit)| (fit.lead.is_some(), fit.is_wrong_type, Reverse(fit.score()));
         let (meant, fit) = rivals.iter().min_by_key(rank).copied().unzip();
-        let mut choice = Choice { meant, fit: fit.unwrap_or_default() };
+        let mut choice = Preference { meant, fit: fit.unwrap_or_default() };
         if let Some(lead) = choice.fit.lead
             && let Some(wish) = shared_wish(self.graph, &mut self.memory.wishes, rivals, choice.fit, value)
         {
-            choice = Choice { meant: None, fit: Fit { lead: Some(Lead { wish, ..lead }), ..choice.fit } };
+            choice = Preference { meant: None, fit: Fit { lead: Some(Lead { wish, ..lead }), ..choice.fit } };
         }
         self.memory.rivals.truncate(start);
         choice

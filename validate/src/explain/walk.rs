@@ -11,7 +11,7 @@ use roca_json_model::tree::Value;
 
 use super::Question;
 use super::choices::is_unevaluated;
-use super::fault::{Condition, Fault, Problem, Under};
+use super::fault::{Condition, Defect, Fault, Under};
 use super::judge::Judge;
 use super::wish::Wish;
 
@@ -31,18 +31,18 @@ struct Level {
     value: usize,
     next_child: usize,
     /// Where its part of the duties, faults and conditions starts.
-    start: Marks,
+    start: Heights,
 }
 
 #[derive(Clone, Copy)]
-struct Marks {
+struct Heights {
     duties: usize,
     faults: usize,
     conditions: usize,
 }
 
 #[derive(Default)]
-pub(super) struct Memory {
+pub(super) struct WalkMemory {
     pub(super) faults: Vec<Fault>,
     pub(super) conditions: Vec<Condition>,
     /// Those of the open containers, and then those of the value at hand.
@@ -60,7 +60,7 @@ pub(super) struct Memory {
 
 pub(super) struct Walk<'w, 'j, 'a> {
     pub(super) judge: &'w mut Judge<'j, 'a>,
-    pub(super) memory: &'w mut Memory,
+    pub(super) memory: &'w mut WalkMemory,
     /// Where the faults of the value at hand start.
     pub(super) first_fault: usize,
     /// Whether it is unknown which branch the value at hand meant, and so which keys it may have.
@@ -68,7 +68,7 @@ pub(super) struct Walk<'w, 'j, 'a> {
 }
 
 impl<'w, 'j, 'a> Walk<'w, 'j, 'a> {
-    pub(super) fn new(judge: &'w mut Judge<'j, 'a>, memory: &'w mut Memory) -> Self {
+    pub(super) fn new(judge: &'w mut Judge<'j, 'a>, memory: &'w mut WalkMemory) -> Self {
         memory.faults.clear();
         memory.conditions.clear();
         memory.duties.clear();
@@ -112,33 +112,33 @@ impl<'w, 'j, 'a> Walk<'w, 'j, 'a> {
     }
 
     #[inline]
-    fn begin_visit(&mut self) -> Marks {
+    fn begin_visit(&mut self) -> Heights {
         let memory = &mut *self.memory;
         memory.visit += 1;
         self.is_unsure = false;
-        Marks {
+        Heights {
             duties: memory.duties.len(),
             faults: memory.faults.len(),
             conditions: memory.conditions.len(),
         }
     }
 
-    /// Gives `child` the duty of an unsettled `target`, or notes that it has no place here.
+    /// Gives `child` the duty of an unsettled `target`, or notes that it does not belong here.
     fn apply(&mut self, target: Target, child: Value<'a>, under: Under) {
         if target.scope == Scope::Named && self.judge.graph.keyword(target.rule) == "properties" {
             self.judge.memory.is_named[child.index()] = true;
         }
         if self.judge.evaluator.plan(target.node).is_never {
-            self.note(child, target.rule, Problem::Unwanted(target.node), under);
+            self.note(child, target.rule, Defect::Unwanted(target.node), under);
         } else if target.scope == Scope::Key {
-            self.note(child, target.rule, Problem::BadKey(target.node), under);
+            self.note(child, target.rule, Defect::BadKey(target.node), under);
         } else {
             self.follow(target.node, under);
         }
     }
 
     /// Checks `value` by the duties from `start` on, and opens it if any of them has rules on its children.
-    fn visit(&mut self, value: Value<'a>, start: Marks) {
+    fn visit(&mut self, value: Value<'a>, start: Heights) {
         self.first_fault = start.faults;
         self.memory.choices.clear();
         self.memory.unevaluated.clear();
@@ -173,7 +173,7 @@ impl<'w, 'j, 'a> Walk<'w, 'j, 'a> {
         self.memory.levels.push(Level { value: value.index(), next_child: value.index() + 1, start });
     }
 
-    fn leave(&mut self, start: Marks) {
+    fn leave(&mut self, start: Heights) {
         self.memory.duties.truncate(start.duties);
         if self.memory.faults.len() == start.faults {
             self.memory.conditions.truncate(start.conditions);
@@ -187,7 +187,7 @@ impl<'w, 'j, 'a> Walk<'w, 'j, 'a> {
         for test in &plan.tests {
             if !self.judge.evaluator.passes_test(test, value) {
                 is_wrong_type |= matches!(graph[test.rule], Check::Type(_));
-                self.note(value, test.rule, Problem::Tests(Wish::Rule(test.rule)), duty.under);
+                self.note(value, test.rule, Defect::Tests(Wish::Rule(test.rule)), duty.under);
             }
         }
         for (number, step) in plan.steps.iter().enumerate() {
@@ -204,10 +204,10 @@ impl<'w, 'j, 'a> Walk<'w, 'j, 'a> {
                     self.memory.choices.push((duty, number));
                     continue;
                 }
-                Task::Required { .. } => Problem::Lacks(Wish::Rule(step.rule)),
-                Task::Literal(_) => Problem::Tests(Wish::Rule(step.rule)),
+                Task::Required { .. } => Defect::Lacks(Wish::Rule(step.rule)),
+                Task::Literal(_) => Defect::Tests(Wish::Rule(step.rule)),
                 Task::Size(..) | Task::Unique | Task::Contains { .. } | Task::Delegated => {
-                    Problem::Step(number)
+                    Defect::Step(number)
                 }
             };
             if !self.judge.evaluator.passes_step(step, value) {
@@ -231,7 +231,7 @@ impl<'w, 'j, 'a> Walk<'w, 'j, 'a> {
         self.memory.followed[node.index()] == self.memory.visit
     }
 
-    pub(super) fn note(&mut self, value: Value<'_>, rule: RuleId, problem: Problem, under: Under) {
+    pub(super) fn note(&mut self, value: Value<'_>, rule: RuleId, problem: Defect, under: Under) {
         self.memory.faults.push(Fault { value: value.index(), rule, problem, under });
     }
 }

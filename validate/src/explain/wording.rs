@@ -10,10 +10,10 @@ use roca_json_model::tree::Value;
 use rustc_hash::FxHashMap;
 
 use super::condition::Statement;
-use super::fault::{Condition, Fault, Problem};
+use super::fault::{Condition, Defect, Fault};
 use super::judge::Judge;
 use super::message::{self, Expected};
-use super::place::{self, Ids};
+use super::pointers::{self, Ids};
 use super::suggestion::Speller;
 use super::wish::Wish;
 use super::{At, Demand, Explainer, Explanation, Finding, Question};
@@ -101,25 +101,23 @@ impl<'w, 'j, 'a> Writer<'w, 'j, 'a> {
         let (graph, value) = (self.judge.graph, self.judge.root.at(fault.value));
         let key = if value.parent().is_some() { value.key().map(|key| key.text) } else { self.root_key };
         let message = match (fault.problem, key) {
-            (Problem::Lacks(wish), _) => return self.lacks(fault, wish, value),
-            (Problem::LacksTag(position), _) => {
+            (Defect::Lacks(wish), _) => return self.lacks(fault, wish, value),
+            (Defect::LacksTag(position), _) => {
                 let key = &required(graph, fault.rule).0[position];
                 return self.add(fault, message::of_missing_key(key, None), Some(key));
             }
-            (Problem::Tests(wish), _) => self.expected(wish).of(value, key),
-            (Problem::Step(step), _) => self.step(fault.rule, step, value, key),
-            (Problem::BadKey(node), _) => self.bad_key(node, key.unwrap_or_default()),
-            (Problem::Unwanted(_), Some(key))
-                if let Some(known) = message::known_keys(&graph[fault.rule]) =>
-            {
+            (Defect::Tests(wish), _) => self.expected(wish).of(value, key),
+            (Defect::Step(step), _) => self.step(fault.rule, step, value, key),
+            (Defect::BadKey(node), _) => self.bad_key(node, key.unwrap_or_default()),
+            (Defect::Unwanted(_), Some(key)) if let Some(known) = message::known_keys(&graph[fault.rule]) => {
                 let speller = self.phrases.known_keys.entry(fault.rule);
                 let speller = speller.or_insert_with(|| Speller::new(known.iter().map(String::as_str)));
                 message::of_unknown_key(graph, fault.rule, speller, key)
             }
-            (Problem::Unwanted(_), _) if let Check::Items { positions, .. } = graph[fault.rule] => {
+            (Defect::Unwanted(_), _) if let Check::Items { positions, .. } = graph[fault.rule] => {
                 message::of_unwanted_item(positions)
             }
-            (Problem::Unwanted(_), _) => message::of_refusal(key),
+            (Defect::Unwanted(_), _) => message::of_refusal(key),
         };
         self.add(fault, message, None);
     }
@@ -243,7 +241,7 @@ impl<'w, 'j, 'a> Writer<'w, 'j, 'a> {
         }
     }
 
-    /// Makes a finding of `message`, unless it has been said of this place already or there is no room.
+    /// Makes a finding of `message`, unless it has been said of this value already or there is no room.
     fn add(&mut self, fault: &Fault, mut message: String, missing_key: Option<&str>) {
         let (graph, value) = (self.judge.graph, self.judge.root.at(fault.value));
         let at = match (fault.problem.is_of_key(), value.key()) {
@@ -268,10 +266,10 @@ impl<'w, 'j, 'a> Writer<'w, 'j, 'a> {
         }
         let (node, keyword) = match (fault.problem, graph.keyword(fault.rule)) {
             // These keywords have many subschemas, so they alone do not say which is `false`.
-            (Problem::Unwanted(node), "properties" | "patternProperties" | "prefixItems") => (node, ""),
+            (Defect::Unwanted(node), "properties" | "patternProperties" | "prefixItems") => (node, ""),
             (_, keyword) => (fault.rule.node, keyword),
         };
-        let (pointer, general_pointer) = place::pointers(self.judge, value, &mut self.phrases.path);
+        let (pointer, general_pointer) = pointers::of(self.judge, value, &mut self.phrases.path);
         self.deep_pointers += pointer.len().saturating_sub(USUAL_POINTER);
         self.explanation.findings.push(Finding {
             at,

@@ -25,7 +25,7 @@ pub(super) struct Frame {
 }
 
 /// A frame that depends on no table.
-pub(super) struct Portable {
+pub(super) struct PortableFrame {
     frame: Frame,
     config: Arc<Config>,
     site: Option<Arc<Site>>,
@@ -47,13 +47,13 @@ impl Frame {
         Self { row, slot: table[row].slot, keys_seen: 0, len: 0, key: start, start }
     }
 
-    pub(super) fn export(&self, table: &Table) -> Portable {
+    pub(super) fn export(&self, table: &Table) -> PortableFrame {
         let site = table.known_slot(self.slot).map(|slot| slot.site.clone());
-        Portable { frame: *self, config: table[self.row].config.clone(), site }
+        PortableFrame { frame: *self, config: table[self.row].config.clone(), site }
     }
 }
 
-impl Portable {
+impl PortableFrame {
     pub(super) fn import(self, table: &mut Table) -> Frame {
         let slot = self.site.map_or(self.frame.slot, |site| table.slot(site));
         Frame { row: table.row(&self.config), slot, ..self.frame }

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use roca_json_model::product::Config;
 use roca_json_model::syntax::{Container, Expect};
 
-use super::frame::Portable;
-use super::{Fingerprints, Frame, Input, Ledger, OldKeys, Progress, Run, Skipping};
+use super::frame::PortableFrame;
+use super::{Fingerprints, Frame, Ledger, OldKeys, RouteProgress, Run, Skipping, View};
 use crate::scan::Framing;
 
 /// The length that a scout's first frame starts with: it is after a comma, so not empty.
@@ -28,13 +28,13 @@ pub(crate) struct Stretch {
     expect: Expect,
     skipping: Option<Skipping>,
     /// The frame of the boundary, and those that were open inside it at the end.
-    frames: Vec<Portable>,
+    frames: Vec<PortableFrame>,
     fingerprints: Fingerprints,
     ledger: Ledger,
     old_keys: OldKeys,
     delegated: Option<usize>,
     forgiven: Option<u64>,
-    progress: Progress,
+    progress: RouteProgress,
     documents_depth: Option<usize>,
     /// How many documents have ended in it.
     documents: u64,
@@ -145,7 +145,7 @@ impl Run {
     /// Moves to the end of a stretch that it [confirms](Self::confirms).
     ///
     /// The input that is `leaving` will be dropped, as will that whose keys the scout has kept.
-    pub(crate) fn join(&mut self, stretch: Stretch, leaving: Option<Input<'_>>) {
+    pub(crate) fn join(&mut self, stretch: Stretch, leaving: Option<View<'_>>) {
         debug_assert!(self.confirms(&stretch));
         let (base, documents) = (self.depth(), self.documents() + stretch.documents);
         if let Some(input) = leaving {

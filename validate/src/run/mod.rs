@@ -40,7 +40,7 @@ use ledger::Ledger;
 use path::OldKeys;
 pub(crate) use path::{MARGIN, Pointer};
 pub(crate) use recover::next_value;
-use route::Progress;
+use route::RouteProgress;
 pub(crate) use route::{Segments, segments};
 use stop::Skipping;
 pub(crate) use stop::{Refusal, Spot, Stop};
@@ -59,8 +59,8 @@ const FIRST_WINDOW: usize = 1 << 10;
 
 /// The part of the input that is at hand.
 #[derive(Clone, Copy)]
-pub(crate) struct Input<'a> {
-    /// The bytes, and then [`Input::PADDING`] more of anything.
+pub(crate) struct View<'a> {
+    /// The bytes, and then [`View::PADDING`] more of anything.
     pub(crate) padded: &'a [u8],
     /// The offset of the first byte in the whole input.
     pub(crate) start: u64,
@@ -119,7 +119,7 @@ pub(crate) struct Run {
     /// The offset of the last token that has had its [`Stop::Notable`].
     noted: Option<u64>,
 
-    progress: Progress,
+    progress: RouteProgress,
     /// The depth of the open frame whose values are the documents.
     documents_depth: Option<usize>,
     /// The documents that have ended, beyond the length of that frame.
@@ -129,7 +129,7 @@ pub(crate) struct Run {
     listed: Vec<Range<u64>>,
 }
 
-impl<'a> Input<'a> {
+impl<'a> View<'a> {
     pub(crate) const PADDING: usize = REACH;
 
     /// The offset past its last byte.
@@ -183,7 +183,7 @@ impl Run {
             delegated: None,
             forgiven: None,
             noted: None,
-            progress: Progress::default(),
+            progress: RouteProgress::default(),
             documents_depth: Some(0),
             earlier_documents: 0,
             document_start: None,
@@ -243,7 +243,7 @@ impl Run {
     }
 
     /// Reads `input` from [`Self::offset`] on, as far as it can.
-    pub(crate) fn advance(&mut self, input: &Input<'_>) -> Stop {
+    pub(crate) fn advance(&mut self, input: &View<'_>) -> Stop {
         let stop = loop {
             while self.follow_tape(input) {}
             if self.table.weight() > self.table_budget {
@@ -264,7 +264,7 @@ impl Run {
         match self.mode.each {
             Some(_) => {
                 self.restart(&Config::free(None), offset);
-                self.progress = Progress::START;
+                self.progress = RouteProgress::START;
             }
             None => self.restart(&Config::documents(None), offset),
         }
@@ -283,7 +283,7 @@ impl Run {
         self.old_keys.truncate(0);
         (self.delegated, self.forgiven, self.noted) = (None, None, None);
         (self.progress, self.documents_depth) =
-            (Progress::default(), config.layout.holds_documents.then_some(0));
+            (RouteProgress::default(), config.layout.holds_documents.then_some(0));
         (self.earlier_documents, self.document_start) = (0, None);
         self.listed.clear();
     }
@@ -295,7 +295,7 @@ impl Run {
     }
 
     /// Lets the fast reader read a window, and says whether it may go straight on to another.
-    fn follow_tape(&mut self, input: &Input<'_>) -> bool {
+    fn follow_tape(&mut self, input: &View<'_>) -> bool {
         let is_busy =
             self.expect == Expect::Colon || self.skipping.is_some() || self.depth() < self.careful_frames();
         if is_busy || self.offset >= input.limit() {

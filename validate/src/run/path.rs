@@ -11,7 +11,7 @@ use roca_json_model::graph::push_segment;
 use roca_json_model::syntax::Container;
 use roca_json_model::{skim, token};
 
-use super::{Frame, Input, Run, SMALL};
+use super::{Frame, Run, SMALL, View};
 
 /// How many bytes on each side of a value stay at hand with it, for its key and for a report's excerpt.
 pub(crate) const MARGIN: u64 = 256;
@@ -49,7 +49,7 @@ impl OldKeys {
 
 impl Run {
     /// The steps of the way to the current value that lie in the containers at these `depths`.
-    pub(crate) fn pointer(&self, input: &Input<'_>, depths: Range<usize>) -> Pointer {
+    pub(crate) fn pointer(&self, input: &View<'_>, depths: Range<usize>) -> Pointer {
         let mut pointer = Pointer::default();
         for depth in depths {
             let opened = self.opened(depth);
@@ -73,7 +73,7 @@ impl Run {
     }
 
     /// The offset and text of the current key at `depth`, if the container there is an object.
-    pub(crate) fn key_at<'a>(&'a self, input: &Input<'a>, depth: usize) -> Option<(u64, Cow<'a, [u8]>)> {
+    pub(crate) fn key_at<'a>(&'a self, input: &View<'a>, depth: usize) -> Option<(u64, Cow<'a, [u8]>)> {
         let offset = self.key_offset(depth)?;
         Some((
             offset,
@@ -86,7 +86,7 @@ impl Run {
     }
 
     /// Copies the keys that start in `input` before `offset`, since that part of it is going away.
-    pub(crate) fn keep_keys(&mut self, input: &Input<'_>, offset: u64) {
+    pub(crate) fn keep_keys(&mut self, input: &View<'_>, offset: u64) {
         let gone = self.outer.partition_point(|frame| frame.key < input.start)
             + usize::from(self.top.key < input.start);
         self.old_keys.truncate(gone);
@@ -121,7 +121,7 @@ impl Pointer {
     }
 }
 
-fn key_of<'a>(input: &Input<'a>, frame: &Frame) -> Cow<'a, [u8]> {
+fn key_of<'a>(input: &View<'a>, frame: &Frame) -> Cow<'a, [u8]> {
     let rest = input.from(frame.key);
     match (rest.first() == Some(&b'"')).then(|| skim::string_end(rest, 0)).flatten() {
         Some((end, true)) => token::unescape(&rest[1..end - 1]),

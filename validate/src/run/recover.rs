@@ -8,7 +8,7 @@ use roca_json_model::syntax::Expect;
 use roca_json_model::token::{self, End, Halt, Token};
 
 use super::step::Read;
-use super::{FIRST_WINDOW, Input, Run, Skipping, Stop};
+use super::{FIRST_WINDOW, Run, Skipping, Stop, View};
 use crate::scan::{Framing, MAX_WINDOW, RECORD_SEPARATOR};
 use crate::table::{Next, ValueKind};
 
@@ -19,7 +19,7 @@ impl Run {
     }
 
     /// Forgives the value whose token has been rejected. A container that opens there is read as a free one.
-    pub(crate) fn forgive_token(&mut self, input: &Input<'_>) -> Result<(), Stop> {
+    pub(crate) fn forgive_token(&mut self, input: &View<'_>) -> Result<(), Stop> {
         let (token, end) = match self.read_token(input)? {
             Read::Whole(token, length) => (token, self.offset + length as u64),
             Read::LongString => {
@@ -109,7 +109,7 @@ impl Run {
 
     /// Ends the document that is not JSON at `offset`, or is not worth reading past it, and goes on where
     /// the next one seems to start.
-    pub(crate) fn abandon(&mut self, input: &Input<'_>, offset: u64) {
+    pub(crate) fn abandon(&mut self, input: &View<'_>, offset: u64) {
         let (documents, start) = (self.document_of_syntax() + 1, self.document_start_or_offset());
         // A bracket at the start of a line is more likely the next value than a part of a truncated one.
         let opens_line =
@@ -138,7 +138,7 @@ impl Run {
         self.skipping == Some(Skipping::Rest)
     }
 
-    pub(super) fn skip(&mut self, input: &Input<'_>, skipping: Skipping) -> Result<(), Stop> {
+    pub(super) fn skip(&mut self, input: &View<'_>, skipping: Skipping) -> Result<(), Stop> {
         let rest = input.from(self.offset);
         self.on_tape = None;
         let found = match skipping {
@@ -163,7 +163,7 @@ impl Run {
         self.listed.extend(self.document_start.take().map(|start| start..self.offset));
     }
 
-    fn skip_string(&mut self, input: &Input<'_>) -> Result<(), Stop> {
+    fn skip_string(&mut self, input: &View<'_>) -> Result<(), Stop> {
         match token::string_end(input.from(self.offset), 0) {
             Ok(length) => {
                 (self.offset, self.skipping) = (self.offset + length as u64, None);

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use roca_json_model::product::Config;
 use roca_json_model::syntax::Container;
 
-use super::{Input, Refusal, Run, Stop};
+use super::{Refusal, Run, Stop, View};
 use crate::table::RowId;
 
 /// The reference tokens of a JSON Pointer, unescaped.
@@ -16,7 +16,7 @@ pub(crate) type Segments = Arc<[String]>;
 
 /// How far a run has come along the pointer.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Progress {
+pub(super) struct RouteProgress {
     /// How many of the outermost frames are on the way, the one outside all containers included.
     pub(super) frames: usize,
     /// Whether the pointer has found its container in the current outermost value.
@@ -39,7 +39,7 @@ impl Run {
     }
 
     /// The row inside a `container` that opens here, if the pointer leads into it.
-    pub(super) fn follow_pointer(&mut self, input: &Input<'_>, container: Container) -> Option<RowId> {
+    pub(super) fn follow_pointer(&mut self, input: &View<'_>, container: Container) -> Option<RowId> {
         let depth = self.depth();
         let segments = self.mode.each.as_ref().filter(|_| self.frames_on_the_way() == depth + 1)?;
         let is_named = |segment: &String| match self.key_at(input, depth) {
@@ -48,7 +48,7 @@ impl Run {
         };
         depth.checked_sub(1).is_none_or(|index| is_named(&segments[index])).then_some(())?;
         let has_arrived = depth == segments.len();
-        self.progress = Progress {
+        self.progress = RouteProgress {
             frames: depth + 2,
             has_arrived: has_arrived || (self.progress.has_arrived && depth > 0),
         };
@@ -80,7 +80,7 @@ impl Run {
     }
 }
 
-impl Progress {
+impl RouteProgress {
     /// Outside all containers, with the whole way ahead.
     pub(super) const START: Self = Self { frames: 1, has_arrived: false };
 }

@@ -5,7 +5,7 @@ use roca_json_model::product::Facts;
 use roca_json_model::syntax::{Cause, Container, Expect, Part};
 use roca_json_model::token::{self, End, Halt, Token};
 
-use super::{Frame, HEAD, Input, Refusal, Run, SMALL, Skipping, Spot, Stop};
+use super::{Frame, HEAD, Refusal, Run, SMALL, Skipping, Spot, Stop, View};
 use crate::Limit;
 use crate::scan::{Framing, RECORD_SEPARATOR};
 use crate::table::{Next, RowId, ValueKind, key_note};
@@ -17,7 +17,7 @@ pub(super) enum Read<'a> {
 }
 
 impl Run {
-    pub(super) fn step(&mut self, input: &Input<'_>) -> Result<(), Stop> {
+    pub(super) fn step(&mut self, input: &View<'_>) -> Result<(), Stop> {
         if let Some(skipping) = self.skipping {
             return self.skip(input, skipping);
         }
@@ -82,7 +82,7 @@ impl Run {
     }
 
     /// Whether a string counts as long depends on it alone, and never on how much input is at hand.
-    pub(super) fn read_token<'a>(&mut self, input: &Input<'a>) -> Result<Read<'a>, Stop> {
+    pub(super) fn read_token<'a>(&mut self, input: &View<'a>) -> Result<Read<'a>, Stop> {
         let (rest, limit) = (input.from(self.offset), self.mode.limits.value_limit());
         for most in [SMALL as usize, limit] {
             let end = if rest.len() > most { End::Open } else { input.end };
@@ -106,7 +106,7 @@ impl Run {
         Err(self.past(Limit::ValueBytes(limit)))
     }
 
-    fn at_end(&self, input: &Input<'_>) -> Stop {
+    fn at_end(&self, input: &View<'_>) -> Stop {
         if self.container(&self.top).is_some() {
             Self::cut_short(input)
         } else if input.end == End::Final && self.mode.framing == Framing::Single && self.top.len == 0 {
@@ -116,7 +116,7 @@ impl Run {
         }
     }
 
-    pub(super) fn cut_short(input: &Input<'_>) -> Stop {
+    pub(super) fn cut_short(input: &View<'_>) -> Stop {
         match input.end {
             End::Open => Stop::Starved,
             End::Final => Stop::Syntax(input.limit(), Cause::Truncated),
@@ -142,7 +142,7 @@ impl Run {
     }
 
     /// The row inside the `container` that opens here.
-    fn judge_open(&mut self, input: &Input<'_>, container: Container) -> Result<RowId, Stop> {
+    fn judge_open(&mut self, input: &View<'_>, container: Container) -> Result<RowId, Stop> {
         if self.depth() >= self.mode.limits.depth {
             return Err(self.past(Limit::Depth(self.mode.limits.depth)));
         }
@@ -154,7 +154,7 @@ impl Run {
     }
 
     /// What the innermost container leads to in the one around it, once it has closed.
-    fn judge_close(&mut self, input: &Input<'_>) -> Result<Next, Stop> {
+    fn judge_close(&mut self, input: &View<'_>) -> Result<Next, Stop> {
         let (top, depth) = (self.top, self.depth().checked_sub(1).ok_or(Stop::Left)?);
         self.check_delegated_size()?;
         self.require_arrival(depth)?;

@@ -3,7 +3,7 @@
 use std::arch::x86_64::*;
 
 use super::block::{self, Block, Masks, OFFSETS, PUNCTUATION, SPACES, Steps};
-use super::{Framing, Job, Lanes, Tape, WIDTH, Window};
+use super::{Framing, LaneWork, Lanes, Tape, WIDTH, Window};
 
 pub(super) fn is_available() -> bool {
     is_x86_feature_detected!("avx2")
@@ -109,15 +109,15 @@ struct Avx2;
 
 #[inline(never)]
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-pub(super) fn perform<J: Job>(job: J) -> J::Output {
-    job.run(Avx2)
+pub(super) fn perform<W: LaneWork>(work: W) -> W::Output {
+    work.run(Avx2)
 }
 
 impl Lanes for Avx2 {
     #[inline(always)]
-    fn perform<J: Job>(self, job: J) -> J::Output {
+    fn perform<W: LaneWork>(self, work: W) -> W::Output {
         // SAFETY: `self` shows that the function has been called before.
-        unsafe { perform(job) }
+        unsafe { perform(work) }
     }
 
     #[inline(always)]

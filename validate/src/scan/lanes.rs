@@ -11,13 +11,13 @@ pub(crate) trait Lanes: Copy {
     /// A bit for each byte that is no ASCII digit.
     fn non_digits(self, bytes: &[u8; WIDTH]) -> u32;
 
-    /// Runs `job` in a function of its own.
-    fn perform<J: Job>(self, job: J) -> J::Output;
+    /// Runs `work` in a function of its own.
+    fn perform<W: LaneWork>(self, work: W) -> W::Output;
 }
 
 /// Work for [`super::Scanner::perform`]. As far as `run` is inlined, it is compiled for the scanner's
 /// instruction set.
-pub(crate) trait Job {
+pub(crate) trait LaneWork {
     type Output;
 
     fn run(self, lanes: impl Lanes) -> Self::Output;
@@ -29,8 +29,8 @@ pub(crate) struct Words;
 
 impl Lanes for Words {
     #[inline(never)]
-    fn perform<J: Job>(self, job: J) -> J::Output {
-        job.run(self)
+    fn perform<W: LaneWork>(self, work: W) -> W::Output {
+        work.run(self)
     }
 
     #[inline(always)]
@@ -66,7 +66,7 @@ mod tests {
 
     struct Check;
 
-    impl Job for Check {
+    impl LaneWork for Check {
         type Output = ();
 
         fn run(self, lanes: impl Lanes) {

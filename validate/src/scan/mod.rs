@@ -24,7 +24,7 @@ mod tests;
 
 use std::sync::OnceLock;
 
-pub(crate) use lanes::{Job, Lanes, WIDTH, Words};
+pub(crate) use lanes::{LaneWork, Lanes, WIDTH, Words};
 
 /// The most bytes scanned at once. The window and its tape stay in the first-level cache.
 pub(crate) const MAX_WINDOW: usize = 16 << 10;
@@ -131,13 +131,13 @@ impl Scanner {
         sets.into_iter().filter(|&(_, available)| available).map(|(set, _)| Self(set))
     }
 
-    /// Runs `job` with this scanner's instructions.
-    pub(crate) fn perform<J: Job>(self, job: J) -> J::Output {
+    /// Runs `work` with this scanner's instructions.
+    pub(crate) fn perform<W: LaneWork>(self, work: W) -> W::Output {
         match self.0 {
             // SAFETY: `available` saw that the processor has the features that the function enables.
             #[cfg(target_arch = "x86_64")]
-            InstructionSet::Avx512 | InstructionSet::Avx2 => unsafe { avx2::perform(job) },
-            _ => Words.perform(job),
+            InstructionSet::Avx512 | InstructionSet::Avx2 => unsafe { avx2::perform(work) },
+            _ => Words.perform(work),
         }
     }
 

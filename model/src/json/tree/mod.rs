@@ -26,13 +26,13 @@ pub struct Tree<'a> {
 #[derive(Debug, Default)]
 pub struct Buffers {
     /// Every value, in document order.
-    entries: Vec<Entry>,
+    entries: Vec<TreeEntry>,
     /// The text of each key that is written with escapes.
     escaped_keys: Vec<Vec<u8>>,
 }
 
 #[derive(Debug)]
-struct Entry {
+struct TreeEntry {
     kind: Kind,
     start: u32,
     end: u32,
@@ -287,7 +287,7 @@ impl<'a> Value<'a> {
     }
 
     #[inline]
-    fn entry(self) -> &'a Entry {
+    fn entry(self) -> &'a TreeEntry {
         &self.tree.buffers.entries[self.index]
     }
 }

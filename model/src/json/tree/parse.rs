@@ -1,7 +1,7 @@
 //! Text into the entries of a tree. A quick pass reads sound text, and the reference tokeniser says what is
 //! wrong with any other.
 
-use super::{Buffers, Entry, Kind, NONE, Name};
+use super::{Buffers, Kind, NONE, Name, TreeEntry};
 use crate::skim::{Print, number_end, space_end, string_end};
 use crate::syntax::{Cause, Expect, Part, SyntaxError};
 use crate::token::{self, End, Halt};
@@ -25,7 +25,7 @@ pub(super) fn fill(text: &[u8], buffers: &mut Buffers) -> Option<usize> {
         }
         let (kind, end) = first_token(text, at)?;
         let index = entries.len() as u32;
-        entries.push(Entry {
+        entries.push(TreeEntry {
             kind,
             start: at as u32,
             end: end as u32,

@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Place, Unlearned};
+use super::{Delegate, Unlearned};
 use crate::evaluate::Evaluator;
 use crate::graph::{Check, NodeId};
 use crate::matchers::{Scalar, Undecided};
@@ -18,7 +18,7 @@ use crate::tree::{Tree, Value};
 /// How many subschemas may be open at once, which keeps the recursion within a thread's stack.
 const MAX_OPEN: usize = 800;
 
-pub(super) fn accepts(place: Place<'_>, rules: &Unlearned, value: Value<'_>) -> Result<bool, Undecided> {
+pub(super) fn accepts(place: Delegate<'_>, rules: &Unlearned, value: Value<'_>) -> Result<bool, Undecided> {
     let found = rules.places.binary_search_by_key(&place.node, |&(node, _)| node);
     let start = rules.places[found.map_err(|_| place.refusal("has no rules in the model"))?].1;
     Interpreter::new(place, rules, MAX_OPEN).holds(start, value)
@@ -28,7 +28,7 @@ pub(super) fn accepts(place: Place<'_>, rules: &Unlearned, value: Value<'_>) -> 
 type Evaluated = FxHashSet<usize>;
 
 struct Interpreter<'a> {
-    place: Place<'a>,
+    place: Delegate<'a>,
     rules: &'a Unlearned,
     /// For a subschema and a value: what it evaluates, or nothing if it fails.
     known: FxHashMap<(NodeId, usize), Option<Rc<Evaluated>>>,
@@ -40,7 +40,7 @@ struct Interpreter<'a> {
 }
 
 impl<'a> Interpreter<'a> {
-    fn new(place: Place<'a>, rules: &'a Unlearned, room: usize) -> Self {
+    fn new(place: Delegate<'a>, rules: &'a Unlearned, room: usize) -> Self {
         Self { place, rules, known: FxHashMap::default(), open: FxHashSet::default(), room, loops: 0 }
     }
 

@@ -41,7 +41,7 @@ pub(crate) struct Delegates(version_1::Judges);
 impl Delegates {
     /// Whether the JSON `text` satisfies the delegated `node`.
     pub(crate) fn accepts(&self, matchers: &Matchers, node: NodeId, text: &[u8]) -> Result<bool, Undecided> {
-        let place = Place { matchers, node };
+        let place = Delegate { matchers, node };
         let tree = Tree::parse(text).map_err(|_| place.refusal("is not JSON"))?;
         if tree.height() > MAX_HEIGHT {
             return Err(place.refusal(&format!("nests over {MAX_HEIGHT} levels deep")));
@@ -55,12 +55,12 @@ impl Delegates {
 
 /// A delegated node.
 #[derive(Clone, Copy)]
-struct Place<'a> {
+struct Delegate<'a> {
     matchers: &'a Matchers,
     node: NodeId,
 }
 
-impl Place<'_> {
+impl Delegate<'_> {
     /// That a value gets no verdict here. `why` continues a sentence about the value.
     fn refusal(self, why: &str) -> Undecided {
         Undecided::Other(format!(

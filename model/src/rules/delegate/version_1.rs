@@ -11,7 +11,7 @@ use roca_json_oracle::{Oracle, Settings};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::json;
 
-use super::Place;
+use super::Delegate;
 use crate::bundle::{Bundle, Draft, Formats, MAX_HEIGHT};
 use crate::graph::{NodeId, PatternId};
 use crate::matchers::{Matchers, Undecided};
@@ -27,7 +27,7 @@ pub(super) struct Judges {
 }
 
 impl Judges {
-    pub(super) fn accepts(&self, place: Place<'_>, tree: &Tree<'_>) -> Result<bool, Undecided> {
+    pub(super) fn accepts(&self, place: Delegate<'_>, tree: &Tree<'_>) -> Result<bool, Undecided> {
         let refuse = |why: &str| place.refusal(&format!("{why}: learn the model again from its schema"));
         let hazards = self.hazards.get_or_init(|| Box::new(Hazards::of(&place.matchers.model().bundle)));
         if let Some(hazard) = hazards.met_by(tree) {
@@ -44,7 +44,7 @@ impl Judges {
     }
 }
 
-fn compile(Place { matchers, node }: Place<'_>) -> Result<Oracle, String> {
+fn compile(Delegate { matchers, node }: Delegate<'_>) -> Result<Oracle, String> {
     let (bundle, graph) = (&matchers.model().bundle, matchers.graph());
     let mut settings = Settings::default();
     for source in &bundle.sources {

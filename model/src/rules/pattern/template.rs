@@ -140,7 +140,11 @@ fn extend<'a>(ways: &mut Vec<Vec<&'a Node>>, node: &'a Node) -> Option<()> {
 }
 
 /// Adds to `ways` those that go through `branch` after any of the ways `before` it.
-fn add_branch<'a>(ways: &mut Vec<Vec<&'a Node>>, mut before: Vec<Vec<&'a Node>>, branch: &'a Node) -> Option<()> {
+fn add_branch<'a>(
+    ways: &mut Vec<Vec<&'a Node>>,
+    mut before: Vec<Vec<&'a Node>>,
+    branch: &'a Node,
+) -> Option<()> {
     extend(&mut before, branch)?;
     ways.append(&mut before);
     (ways.len() <= MAX_TEMPLATES).then_some(())

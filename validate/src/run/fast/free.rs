@@ -1,7 +1,7 @@
 //! Containers of which nothing is asked: only their syntax is checked, with no tables and no frames.
 
 use super::tokens::{Mark, Tokens, starts_number};
-use crate::scan::{Job, Lanes, Words};
+use crate::scan::{LaneWork, Lanes, Words};
 
 /// The passing over of one container. It is a function of its own, so that its few variables all get registers.
 struct Passing<'a> {
@@ -53,7 +53,7 @@ impl<L: Lanes> Tokens<'_, L> {
     }
 }
 
-impl Job for Passing<'_> {
+impl LaneWork for Passing<'_> {
     type Output = Option<Mark>;
 
     #[inline(always)]

@@ -17,7 +17,7 @@ mod tokens;
 use roca_json_model::syntax::Expect;
 
 use super::{HEAD, Run};
-use crate::scan::{Job, Lanes, MAX_WINDOW, Window};
+use crate::scan::{LaneWork, Lanes, MAX_WINDOW, Window};
 use reader::{Reader, Stopped};
 pub(super) use sketch::Sketches;
 use stack::{BORROWED, LEVELS, Stack};
@@ -39,7 +39,7 @@ struct Loan {
 }
 
 /// The reading of one tape from one mark on, with or without making fingerprints of the values.
-struct TapeJob<'a, const FINGERPRINTS: bool> {
+struct TapeWork<'a, const FINGERPRINTS: bool> {
     run: &'a mut Run,
     loan: Loan,
     window: &'a Window,
@@ -56,9 +56,9 @@ impl Run {
         if loan.base > self.depth() {
             Pause { next, is_at_end: false }
         } else if self.notes.fingerprints.is_active() {
-            scanner.perform(TapeJob::<true> { run: self, loan, window, start, next })
+            scanner.perform(TapeWork::<true> { run: self, loan, window, start, next })
         } else {
-            scanner.perform(TapeJob::<false> { run: self, loan, window, start, next })
+            scanner.perform(TapeWork::<false> { run: self, loan, window, start, next })
         }
     }
 
@@ -80,7 +80,7 @@ impl Run {
     }
 }
 
-impl<const FINGERPRINTS: bool> Job for TapeJob<'_, FINGERPRINTS> {
+impl<const FINGERPRINTS: bool> LaneWork for TapeWork<'_, FINGERPRINTS> {
     type Output = Pause;
 
     #[inline(always)]

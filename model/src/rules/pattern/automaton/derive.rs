@@ -37,7 +37,7 @@ pub(super) fn step(
     from: &Position,
     class: Option<u32>,
 ) -> Option<Position> {
-    let mut step = Step {
+    let mut step = Derivation {
         parts,
         terms,
         from,
@@ -64,7 +64,7 @@ pub(super) fn step(
     (step.work_left > 0).then_some(Position { matches, lookbehinds, is_start: false, ..*from })
 }
 
-struct Step<'a> {
+struct Derivation<'a> {
     parts: &'a Parts,
     terms: &'a mut Terms,
     from: &'a Position,
@@ -77,7 +77,7 @@ struct Step<'a> {
     lookarounds: FxHashMap<PartId, TermId>,
 }
 
-impl Step<'_> {
+impl Derivation<'_> {
     /// Counts `work`, and says whether to go on.
     fn spend(&mut self, work: usize) -> bool {
         self.work_left = self.work_left.saturating_sub(work);

@@ -1,7 +1,7 @@
 //! A model of each format version still opens and still means its schema.
 //!
-//! Each was learned from `models/schema.json`, which has every kind of rule, with formats asserted.
-//! `version-1-corners.bin` is from `models/corners.json`. They are never learned again.
+//! Each was learned from `tests/models/schema.json`, which has every kind of rule, with formats asserted.
+//! `version-1-corners.bin` is from `tests/models/corners.json`. They are never learned again.
 
 use roca_json::{Model, Validator};
 

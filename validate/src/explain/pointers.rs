@@ -8,7 +8,7 @@ use super::judge::Judge;
 
 /// The JSON Pointer from the root to `value`, and the same with `*` for positions and free keys. `path` is
 /// scratch space.
-pub(super) fn pointers(judge: &Judge<'_, '_>, value: Value<'_>, path: &mut Vec<usize>) -> (String, String) {
+pub(super) fn of(judge: &Judge<'_, '_>, value: Value<'_>, path: &mut Vec<usize>) -> (String, String) {
     /// Room for a slash and most positions.
     const SEGMENT: usize = 8;
     let (mut inner, mut room) = (value, 0);
