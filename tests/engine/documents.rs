@@ -101,6 +101,7 @@ fn a_malformed_value_in_a_row_ends_where_the_next_seems_to_start() {
         &[(2, "")],
         ["{}\n", "{   \"n\": oops,   \"m\": {} }\n"],
     );
+    assert_split("{\"n\": x,\n\"m\": 1}\n{}\n", &stream, &[(1, "")], ["{}\n", "{\"n\": x, \"m\": 1}\n"]);
     assert_split("{\"n\": 1,\n{}\n", &stream, &[(2, "")], ["{}\n", "{\"n\": 1,\n"]);
     assert_split("\x1e{\"n\":\x1e{}", &stream, &[(1, "")], ["{}\n", "{\"n\":\n"]);
 }

@@ -15,6 +15,10 @@ use crate::pool::Pool;
 /// How many chunks may be unmerged beyond two for each thread. It lets the others go on while the
 /// system has paused one.
 const BACKLOG: usize = 6;
+/// While faults are dense, writing the report leaves work for no more threads than this. Each one, and each
+/// unmerged chunk, would only hold violations.
+const THREADS_ON_FAULTS: usize = 4;
+const UNMERGED_ON_FAULTS: usize = 8;
 /// How deep a scout goes below where it started.
 const SCOUT_DEPTH: usize = 1024;
 
@@ -31,8 +35,11 @@ struct Queue<'t, 'i, 'a, 's> {
     /// The chunks that wait for their turn, by offset, and the offset whose turn it is.
     ready: BTreeMap<u64, (Chunk<'i>, Vec<Scouted>)>,
     next: u64,
-    /// How many more chunks may be taken.
-    room: usize,
+    /// How many chunks have been taken and not merged.
+    unmerged: usize,
+    /// How many threads have started, and whether one has found no chunk left.
+    workers: usize,
+    is_drained: bool,
     /// The buffers of a reader's merged chunks.
     spare: Vec<History>,
     outlook: Outlook,
@@ -48,7 +55,9 @@ pub(super) fn work(pool: &Pool, source: &Source<'_>, merge: &mut Merge<'_, '_>, 
         outlook: merge.outlook.clone(),
         merge: Some(merge),
         ready: BTreeMap::new(),
-        room: 2 * threads + BACKLOG,
+        unmerged: 0,
+        workers: 0,
+        is_drained: false,
         spare: Vec::new(),
         is_over: false,
     });
@@ -59,7 +68,12 @@ pub(super) fn work(pool: &Pool, source: &Source<'_>, merge: &mut Merge<'_, '_>, 
             team.queue().is_over |= std::thread::panicking();
             team.has_merged.notify_all();
         });
-        while team.take_a_turn(&mut scout).is_some() {}
+        let number = {
+            let mut queue = team.queue();
+            queue.workers += 1;
+            queue.workers
+        };
+        while team.take_a_turn(number, &mut scout).is_some() {}
         pool.give_back(scout);
     };
     // The caller's thread scouts too, and goes on with the tables of the opening.
@@ -73,17 +87,22 @@ pub(super) fn work(pool: &Pool, source: &Source<'_>, merge: &mut Merge<'_, '_>, 
 
 impl<'t, 'i, 'a, 's> Team<'t, 'i, 'a, 's> {
     /// Scouts one chunk, and merges whatever is then ready unless another thread is at it.
-    fn take_a_turn(&self, scout: &mut Checker) -> Option<()> {
+    /// The threads are numbered from 1.
+    fn take_a_turn(&self, number: usize, scout: &mut Checker) -> Option<()> {
+        let has_room = |queue: &Queue<'_, '_, '_, '_>| match queue.outlook.has_dense_faults {
+            true => number <= THREADS_ON_FAULTS && queue.unmerged < UNMERGED_ON_FAULTS,
+            false => queue.unmerged < 2 * self.threads + BACKLOG,
+        };
         let outlook = {
-            let mut queue = self.wait_until(|queue| queue.room > 0)?;
-            queue.room -= 1;
+            let mut queue = self.wait_until(|queue| queue.is_drained || has_room(queue))?;
+            queue.unmerged += 1;
             queue.outlook.clone()
         };
         let spare = |merged: u64| {
             Some(self.wait_until(|queue| queue.next >= merged)?.spare.pop().unwrap_or_default())
         };
         let Some(mut chunk) = self.source.take(self.threads, &outlook, spare) else {
-            self.queue().room += 1;
+            self.queue().is_drained = true;
             return None;
         };
         // Reading may have taken a while, and the merge has gone on meanwhile.
@@ -109,7 +128,7 @@ impl<'t, 'i, 'a, 's> Team<'t, 'i, 'a, 's> {
             queue.outlook.clone_from(&merge.outlook);
             queue.is_over |= merge.is_over();
             queue.merge = Some(merge);
-            queue.room += 1;
+            queue.unmerged -= 1;
             self.has_merged.notify_all();
         }
         Some(())

@@ -114,6 +114,7 @@ impl Run {
         // A bracket at the start of a line is more likely the next value than a part of a truncated one.
         let opens_line =
             !self.outer.is_empty() && matches!(input.from(offset - 1.min(offset)), [b'\n', b'{' | b'[', ..]);
+        let next = if self.outer.is_empty() { Skipping::ToNextValue } else { Skipping::ToNextContainer };
         let (listed, rejected) =
             (std::mem::take(&mut self.listed), std::mem::take(&mut self.notes.rejected_lines));
         // The tape has to be made anew, and the next fault is likely to be as far off as this one was.
@@ -129,7 +130,7 @@ impl Run {
             Framing::Single => self.skipping = Some(Skipping::Rest),
             Framing::Lines => self.skipping = Some(Skipping::Line),
             Framing::Sequence if opens_line => self.end_skipping(),
-            Framing::Sequence => self.skipping = Some(Skipping::ToNextValue),
+            Framing::Sequence => self.skipping = Some(next),
         }
     }
 
@@ -145,6 +146,7 @@ impl Run {
             Skipping::String => return self.skip_string(input),
             Skipping::Line => memchr::memchr(b'\n', rest),
             Skipping::ToNextValue => next_value(rest),
+            Skipping::ToNextContainer => next_start(rest, |first| matches!(first, b'{' | b'[')),
             Skipping::Rest => None,
         };
         if let Some(length) = found.or((input.end == End::Final).then_some(rest.len())) {
@@ -153,8 +155,8 @@ impl Run {
             return Ok(());
         }
         // Whether a value starts after a newline shows only in the next byte.
-        self.offset +=
-            (rest.len() - usize::from(skipping == Skipping::ToNextValue && rest.ends_with(b"\n"))) as u64;
+        let looks_ahead = matches!(skipping, Skipping::ToNextValue | Skipping::ToNextContainer);
+        self.offset += (rest.len() - usize::from(looks_ahead && rest.ends_with(b"\n"))) as u64;
         Err(Stop::Starved)
     }
 
@@ -185,9 +187,14 @@ impl Run {
 /// Where in `text` a value of a sequence seems to start: at a record separator, or in the first column. Programs
 /// that spread a value over lines indent all of it but the closing bracket.
 pub(crate) fn next_value(text: &[u8]) -> Option<usize> {
+    next_start(text, |first| !token::is_space(first) && !matches!(first, b'}' | b']' | b','))
+}
+
+/// The position of the next record separator, or of the next line whose first byte `starts` a value.
+fn next_start(text: &[u8], starts: impl Fn(u8) -> bool) -> Option<usize> {
     memchr::memchr2_iter(b'\n', RECORD_SEPARATOR, text).find_map(|at| match text[at..] {
         [RECORD_SEPARATOR, ..] => Some(at),
-        [_, first, ..] if !token::is_space(first) && !matches!(first, b'}' | b']' | b',') => Some(at + 1),
+        [_, first, ..] if starts(first) => Some(at + 1),
         _ => None,
     })
 }

@@ -51,6 +51,8 @@ pub(super) enum Skipping {
     Line,
     /// Text that is not JSON, up to where the next value of a sequence seems to start.
     ToNextValue,
+    /// The same within a container, where a line that starts with a scalar is more likely a part of that.
+    ToNextContainer,
     /// All that follows a mistake in the syntax of an input that is one value.
     Rest,
 }
