@@ -101,7 +101,7 @@ fn members(
             Ok(Some(member)) => member,
             Ok(None) if has_visited => return Continue(None),
             Ok(None) => {
-                return Continue(Some(io::Error::other("the zip archive holds no JSON, YAML or TOML file")));
+                return Continue(Some(io::Error::other("the zip archive holds no file in a known syntax")));
             }
             Err(error) => return Continue(Some(error)),
         };

@@ -1,7 +1,7 @@
 //! The syntaxes, the names that stand for them, and how each becomes JSON.
 //!
 //! A new syntax is a file in `convert`, and here a variant with its extensions and its arm in
-//! [`Text::into_content`]. Nothing else looks at a syntax.
+//! [`Text::into_content`]. No other `match` needs an arm for it.
 
 use std::path::Path;
 

@@ -1,4 +1,4 @@
-//! A whole YAML text at once, for a caller who has it in memory.
+//! A whole YAML text at once, for a caller who has it in memory. The converter itself is `convert::yaml`.
 
 use crate::{Document, Error, Options, Position, Syntax, Text};
 

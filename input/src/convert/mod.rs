@@ -1,4 +1,4 @@
-//! Other syntaxes rewritten as JSON, one document at a time.
+//! Other syntaxes of text rewritten as JSON, one document at a time.
 //!
 //! A syntax is a [`Language`]: a function that writes one document as JSON, noting where each token came
 //! from, and for a syntax with several documents in a file, one that finds where a document ends. `batch`

@@ -138,5 +138,5 @@ fn a_fault_is_named_and_hides_no_other_member() {
     assert!(unpack(&sound.repeat(2))[2].ends_with("a second archive follows the first"));
     let without_first_member = &sound[39..];
     assert!(unpack(without_first_member)[1].ends_with("its directory lists 2"));
-    assert!(unpack(&archive(Layout::default(), &[]))[0].contains("holds no JSON"));
+    assert!(unpack(&archive(Layout::default(), &[]))[0].contains("holds no file"));
 }

@@ -25,7 +25,7 @@ impl<const FINGERPRINTS: bool> Reader<'_, '_, Words, FINGERPRINTS> {
     /// `start` is the window's offset, and `end` the tape's end.
     #[inline(never)]
     pub(super) fn detour(&mut self, expect: Expect, mode: &Mode, start: u64, end: usize) -> Detour {
-        debug_assert!(usize::from(self.next) <= end);
+        debug_assert!(usize::from(self.mark) <= end);
         self.stack.rows[self.level] = self.row;
         let skips_rejected =
             mode.framing == Framing::Lines && !mode.explains && self.stack.rows[0].closer == 0;
@@ -42,18 +42,18 @@ impl<const FINGERPRINTS: bool> Reader<'_, '_, Words, FINGERPRINTS> {
             return Detour { expect, pause: None };
         }
         // A member that the window cuts, unless it has escapes, starts this close to the end.
-        let is_at_end = usize::from(self.next) + 4 > end;
+        let is_at_end = usize::from(self.mark) + 4 > end;
         let has_backed_out = !FINGERPRINTS && self.back_out_of_unique_array(is_at_end);
         Detour { expect: if has_backed_out { Expect::Value } else { expect }, pause: Some(is_at_end) }
     }
 
     /// Reads a key with escapes and its colon, if that is what the loop stopped at.
     fn escaped_key(&mut self) -> Option<Expect> {
-        self.tokens.are(self.next, 0, br#""\"#).then_some(())?;
+        self.tokens.are(self.mark, 0, br#""\"#).then_some(())?;
         let close =
-            self.tokens.closing_quote(self.next).filter(|&close| self.tokens.byte(close, 1) == b':')?;
+            self.tokens.closing_quote(self.mark).filter(|&close| self.tokens.byte(close, 1) == b':')?;
         let notes = &mut *self.notes;
-        let key = escapes::unescape(self.tokens.raw(self.next, close), &mut notes.unescaped);
+        let key = escapes::unescape(self.tokens.raw(self.mark, close), &mut notes.unescaped);
         let (slot, note) = match self.row.slot {
             slot if slot.is_by_key() => self.table.known_for_unescaped(&self.row.keys, key),
             slot => (slot, 0),
@@ -65,8 +65,8 @@ impl<const FINGERPRINTS: bool> Reader<'_, '_, Words, FINGERPRINTS> {
         if FINGERPRINTS {
             notes.fingerprints.key(hasher.bytes(key));
         }
-        (self.stack.slots[self.level], self.stack.keys[self.level]) = (slot, self.next);
-        self.next = close + 2;
+        (self.stack.slots[self.level], self.stack.keys[self.level]) = (slot, self.mark);
+        self.mark = close + 2;
         Some(Expect::Value)
     }
 
@@ -75,21 +75,21 @@ impl<const FINGERPRINTS: bool> Reader<'_, '_, Words, FINGERPRINTS> {
         (self.row.closer == 0).then_some(())?;
         // Only a bracket has a mark of its own when the separator is glued to it.
         let is_glued =
-            self.tokens.position(self.next, 1) == self.tokens.position(self.next, 0).wrapping_add(1);
-        let is_separated = self.tokens.byte(self.next, 0) == RECORD_SEPARATOR;
-        self.next += Mark::from(is_separated && is_glued && self.tokens.byte(self.next, 1) | 0x20 == b'{');
+            self.tokens.position(self.mark, 1) == self.tokens.position(self.mark, 0).wrapping_add(1);
+        let is_separated = self.tokens.byte(self.mark, 0) == RECORD_SEPARATOR;
+        self.mark += Mark::from(is_separated && is_glued && self.tokens.byte(self.mark, 1) | 0x20 == b'{');
         Some(Expect::Value)
     }
 
     /// Notes the current line as rejected and goes on at its end, if the tape reaches that.
     fn skip_line(&mut self, start: u64, end: usize) -> Option<Expect> {
-        let rest = &self.tokens.marks.bytes[self.next.into()..end];
+        let rest = &self.tokens.marks.bytes[self.mark.into()..end];
         let rest = &rest[..memchr::memchr(b'\n', rest)?];
         // After a string that is left open, the scanner has taken the next line's strings for the gaps between them.
         (rest.iter().filter(|&&byte| byte == b'"').count() % 2 == 0).then_some(())?;
-        self.notes.rejected_lines.push(start + u64::from(self.tokens.position(self.next, 0)));
+        self.notes.rejected_lines.push(start + u64::from(self.tokens.position(self.mark, 0)));
         self.drop_levels_above(0);
-        (self.next, self.stack.is_rejected) = (self.next + rest.len() as Mark, false);
+        (self.mark, self.stack.is_rejected) = (self.mark + rest.len() as Mark, false);
         self.stack.lens[0] += 1;
         Some(Expect::Separator)
     }
@@ -101,8 +101,8 @@ impl<const FINGERPRINTS: bool> Reader<'_, '_, Words, FINGERPRINTS> {
             return false;
         };
         debug_assert!(unique > 0, "a borrowed array would have been getting fingerprints");
-        self.next = self.stack.starts[unique];
-        if is_at_end && usize::from(self.next) == Tape::FIRST && self.notes.sketches.are_mostly_too_long() {
+        self.mark = self.stack.starts[unique];
+        if is_at_end && usize::from(self.mark) == Tape::FIRST && self.notes.sketches.are_mostly_too_long() {
             let opened = self.table.known_row(self.stack.slots[unique - 1].next(ValueKind::Array));
             opened.into_iter().for_each(|row| row.unsketched.set(UNSKETCHED));
         }

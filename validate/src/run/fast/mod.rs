@@ -98,7 +98,7 @@ impl<const FINGERPRINTS: bool> LaneWork for TapeWork<'_, FINGERPRINTS> {
             let (row, notes) = (stack.rows[level % LEVELS], &mut run.notes);
             let mut reader = Reader::<_, FINGERPRINTS> {
                 tokens,
-                next,
+                mark: next,
                 table,
                 stack: &mut stack,
                 level: level % LEVELS,
@@ -107,12 +107,12 @@ impl<const FINGERPRINTS: bool> LaneWork for TapeWork<'_, FINGERPRINTS> {
                 max_fingerprints,
             };
             let Err(Stopped(stopped_at)) = reader.read(expect);
-            let Reader { next: stopped, level: innermost, row, stack, notes, .. } = reader;
+            let Reader { mark: stopped, level: innermost, row, stack, notes, .. } = reader;
 
             let tokens = tokens.with_words();
             let mut aside = Reader::<_, FINGERPRINTS> {
                 tokens,
-                next: stopped,
+                mark: stopped,
                 table,
                 stack,
                 level: innermost,
@@ -121,7 +121,7 @@ impl<const FINGERPRINTS: bool> LaneWork for TapeWork<'_, FINGERPRINTS> {
                 max_fingerprints,
             };
             let detour = aside.detour(stopped_at, &run.mode, start, run.tape.end);
-            (next, level, expect) = (aside.next, aside.level, detour.expect);
+            (next, level, expect) = (aside.mark, aside.level, detour.expect);
             if let Some(is_at_end) = detour.pause {
                 break is_at_end;
             }

@@ -33,7 +33,7 @@ pub(super) struct Reader<'a, 's, L, const FINGERPRINTS: bool> {
     pub(super) tokens: Tokens<'a, L>,
     /// The first mark that has not been read. Where a member or item is due, it is instead the bracket or
     /// separator before that.
-    pub(super) next: Mark,
+    pub(super) mark: Mark,
     pub(super) table: &'a Table,
     pub(super) stack: &'s mut Stack<'a>,
     /// The innermost level of the stack, and its row. The stack's own copy of that row is stale.
@@ -51,10 +51,10 @@ enum Took {
     Opening,
 }
 
-/// The reader has stopped before the mark `next`, where the grammar expects this.
+/// The reader has stopped before its `mark`, where the grammar expects this.
 pub(super) struct Stopped(pub(super) Expect);
 
-/// The parameter `AT` of a method says how many marks after `next` its token starts. Being a constant, it
+/// The parameter `AT` of a method says how many marks after the reader's `mark` its token starts. Being a constant, it
 /// costs no addition.
 impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
     /// Reads on from a mark where the grammar has this to `expect`, until it has to stop.
@@ -69,10 +69,10 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
             }
             Expect::Separator => self.go_on(Took::Value)?,
             Expect::FirstKey | Expect::FirstItem => {
-                self.next -= 1;
+                self.mark -= 1;
                 self.go_on(Took::Opening)?;
             }
-            Expect::Key | Expect::Value => self.next -= 1,
+            Expect::Key | Expect::Value => self.mark -= 1,
         }
         loop {
             let took = match self.row.closer == b'}' {
@@ -87,13 +87,13 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
     /// Reads members until one opens a container, or no other follows.
     #[inline(always)]
     fn members(&mut self) -> Result<Took, Stopped> {
-        if !self.tokens.are_key(self.next, 1) {
+        if !self.tokens.are_key(self.mark, 1) {
             return Err(self.stop::<1>(Expect::Key));
         }
         loop {
             let Some(slot) = self.key() else { return Err(self.stop::<1>(Expect::Key)) };
             let took = self.value::<MEMBER>(slot)?;
-            if took == Took::Opening || !self.tokens.are(self.next, 0, br#","":"#) {
+            if took == Took::Opening || !self.tokens.are(self.mark, 0, br#","":"#) {
                 return Ok(took);
             }
         }
@@ -103,7 +103,7 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
     #[inline(always)]
     fn late_member(&mut self) -> Result<Took, Stopped> {
         cold_path();
-        let slot = if self.tokens.are_key(self.next, 1) { self.key() } else { None };
+        let slot = if self.tokens.are_key(self.mark, 1) { self.key() } else { None };
         let Some(slot) = slot else { return Err(self.stop::<1>(Expect::Key)) };
         if slot.is_listed {
             self.note_value::<MEMBER>(slot);
@@ -131,7 +131,7 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
             if self.byte(1) != self.row.closer {
                 return Ok(());
             }
-            self.next += 1;
+            self.mark += 1;
         }
         while self.byte(0) == self.row.closer {
             // Once the last fingerprint is made, the reader that makes none takes over.
@@ -145,7 +145,7 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
     #[inline(always)]
     fn stop<const AT: Mark>(&mut self, expect: Expect) -> Stopped {
         cold_path();
-        self.next += AT;
+        self.mark += AT;
         Stopped(expect)
     }
 
@@ -153,7 +153,7 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
     #[inline(always)]
     fn value<const AT: Mark>(&mut self, slot: &'a Slot) -> Result<Took, Stopped> {
         debug_assert!(slot.site.config == self.row.config, "a slot belongs to one row");
-        let took = if self.tokens.are(self.next, AT, br#""""#) {
+        let took = if self.tokens.are(self.mark, AT, br#""""#) {
             self.string::<AT>(slot)
         } else {
             match self.byte(AT) {
@@ -176,7 +176,7 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
     fn note_value<const AT: Mark>(&mut self, slot: &'a Slot) {
         self.stack.slots[self.level] = slot;
         if AT == MEMBER {
-            self.stack.keys[self.level] = self.next + 1;
+            self.stack.keys[self.level] = self.mark + 1;
         }
     }
 
@@ -196,7 +196,7 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
         };
         if FINGERPRINTS {
             let fingerprints = &mut self.notes.fingerprints;
-            fingerprints.key(fingerprints.hasher.text(self.tokens.text(self.next, 1)));
+            fingerprints.key(fingerprints.hasher.text(self.tokens.text(self.mark, 1)));
         }
         Some(slot)
     }
@@ -211,7 +211,7 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
         let slot = self.table.known_slot(slot)?;
         let (layout, notes) = (&*self.row.config.layout, &mut *self.notes);
         if notes.ledger.wants_key(layout) {
-            notes.ledger.count_key(notes.fingerprints.hasher.text(self.tokens.text(self.next, 1)));
+            notes.ledger.count_key(notes.fingerprints.hasher.text(self.tokens.text(self.mark, 1)));
         }
         self.stack.keys_seen[self.level] |= notes.ledger.note_key(layout, note);
         Some(slot)
@@ -232,9 +232,9 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
         ) -> (A, u64) {
             table.known_for_text(tag, choice, tokens.text(mark, 0))
         }
-        match self.table.known_at_a_glance(self.tokens.lanes, tag, choice, self.tokens.text(self.next, AT)) {
+        match self.table.known_at_a_glance(self.tokens.lanes, tag, choice, self.tokens.text(self.mark, AT)) {
             Some(known) => known,
-            None => long_way(self.tokens.with_words(), self.next + AT, self.table, tag, choice),
+            None => long_way(self.tokens.with_words(), self.mark + AT, self.table, tag, choice),
         }
     }
 
@@ -266,9 +266,9 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
         self.stack.rows[self.level] = std::mem::replace(&mut self.row, row);
         // The remainder changes nothing, but tells the compiler that no index of the stack needs a check.
         debug_assert!(self.level + 1 < LEVELS);
-        (self.level, self.next) = ((self.level + 1) % LEVELS, self.next + AT);
+        (self.level, self.mark) = ((self.level + 1) % LEVELS, self.mark + AT);
         (self.stack.keys_seen[self.level], self.stack.lens[self.level]) = (0, 0);
-        self.stack.starts[self.level] = self.next;
+        self.stack.starts[self.level] = self.mark;
         Some(Took::Opening)
     }
 
@@ -278,7 +278,7 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
         debug_assert!(inner.is_free);
         // A failure costs as much as the container is long, and so might one for each container in it.
         self.stack.failures_left = self.stack.failures_left.checked_sub(1)?;
-        let end = self.tokens.after_container(self.next + AT, self.stack.deepest - self.level)?;
+        let end = self.tokens.after_container(self.mark + AT, self.stack.deepest - self.level)?;
         self.stack.failures_left += 1;
         let next = self.table.known_return(slot, self.table.known_plain_outcome(inner, 0, 0));
         if next == Next::REJECT { None } else { self.end_value(next, end) }
@@ -317,7 +317,7 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
         }
         self.level = outer;
         self.stack.lens[outer] += 1;
-        self.next += 1;
+        self.mark += 1;
         Some(())
     }
 
@@ -343,7 +343,7 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
         if !FINGERPRINTS && self.row.is_unique {
             // An array that could reach the limit has to count towards it, wherever the window ends.
             (self.max_fingerprints >= MAX_WINDOW).then_some(())?;
-            let marks = self.stack.starts[self.level]..self.next;
+            let marks = self.stack.starts[self.level]..self.mark;
             (len < 2 || self.notes.sketches.tell_apart(self.tokens.with_words(), marks, len)).then_some(())?;
         }
         Some(match has_repeat || self.row.has_ledger {
@@ -355,11 +355,11 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
     /// A string without escapes: two marks, its quotes.
     #[inline(always)]
     fn string<const AT: Mark>(&mut self, slot: &Slot) -> Option<Took> {
-        let (mut next, end) = (slot.next(ValueKind::String), self.next + AT + 2);
+        let (mut next, end) = (slot.next(ValueKind::String), self.mark + AT + 2);
         if next == Next::STAY && !FINGERPRINTS {
             return self.end_value(Next::STAY, end);
         }
-        let text = self.tokens.text(self.next, AT);
+        let text = self.tokens.text(self.mark, AT);
         if next == Next::UNKNOWN {
             next = match slot.plain_strings.get(text.len()) {
                 Some(next) => next,
@@ -385,8 +385,8 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
     #[inline(always)]
     fn escaped_string<const AT: Mark>(&mut self, slot: &Slot) -> Option<Took> {
         cold_path();
-        let close = self.tokens.closing_quote(self.next + AT)?;
-        let raw = self.tokens.raw(self.next + AT, close);
+        let close = self.tokens.closing_quote(self.mark + AT)?;
+        let raw = self.tokens.raw(self.mark + AT, close);
         let mut next = slot.next(ValueKind::String);
         if next == Next::UNKNOWN {
             next = slot.escaped_strings.get(raw.len()).unwrap_or(Next::UNKNOWN);
@@ -409,7 +409,7 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
 
     #[inline(always)]
     fn number<const AT: Mark>(&mut self, slot: &Slot) -> Option<Took> {
-        let ((text, kind), end) = (self.tokens.number(self.next, AT)?, self.next + AT + 1);
+        let ((text, kind), end) = (self.tokens.number(self.mark, AT)?, self.mark + AT + 1);
         let mut next = slot.next(kind);
         if next == Next::STAY && !FINGERPRINTS {
             return self.end_value(Next::STAY, end);
@@ -430,10 +430,10 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
     /// `true`, `false` or `null`, or else no value at all.
     #[inline(always)]
     fn literal<const AT: Mark>(&mut self, slot: &Slot) -> Option<Took> {
-        let kind = self.tokens.literal(self.next, AT)?;
+        let kind = self.tokens.literal(self.mark, AT)?;
         let scalar =
             if kind == ValueKind::Null { Scalar::Null } else { Scalar::Bool(kind == ValueKind::True) };
-        self.end_scalar(slot.next(kind), self.next + AT + 1, scalar, kind)
+        self.end_scalar(slot.next(kind), self.mark + AT + 1, scalar, kind)
     }
 
     #[inline(always)]
@@ -455,7 +455,7 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
             self.count_hits();
         }
         self.stack.lens[self.level] += 1;
-        self.next = end;
+        self.mark = end;
         Some(Took::Value)
     }
 
@@ -493,6 +493,6 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
 
     #[inline(always)]
     fn byte(&self, ahead: Mark) -> u8 {
-        self.tokens.byte(self.next, ahead)
+        self.tokens.byte(self.mark, ahead)
     }
 }
