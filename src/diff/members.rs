@@ -16,6 +16,11 @@ use super::walk::{Hole, MAX_CASES, Side, Task, Walk};
 /// The most keys that a sentence has to name.
 const NAMED_KEYS: usize = 200;
 
+/// Contexts can be endless, as when an item has to repeat another. So past a few, they get only so many
+/// steps, which leaves enough to look for breaks in those that were found.
+const FEW_CONTEXTS: usize = 8;
+const STEPS_FOR_CONTEXTS: u64 = 4_000_000;
+
 impl Walk<'_> {
     /// Splits `rule`, which applies the subschema `child` to some members or items.
     pub(super) fn split_children(
@@ -47,7 +52,10 @@ impl Walk<'_> {
 
         let below = self.peers_below(peers, &step);
         let (mut failing, mut contexts) = (!self.solver.node(schema, child), Vec::new());
-        for _ in 0..MAX_CASES {
+        let start = self.solver.steps();
+        while contexts.len() < FEW_CONTEXTS
+            || contexts.len() < MAX_CASES && self.solver.steps() - start < STEPS_FOR_CONTEXTS
+        {
             let uncovered = !self.solver.any(contexts.iter().copied());
             let rejected = self.solver.all([uncovered, failing]);
             // If it is not known whether a child is rejected, its task will say where the doubt lies.

@@ -193,6 +193,13 @@ fn proofs_see_through_the_way_a_schema_is_written() {
 }
 
 #[test]
+fn a_break_is_found_where_an_item_has_to_repeat_another() {
+    let old = json!({"type": "array", "not": {"uniqueItems": true}});
+    let found = findings(&compare(&old, &json!({"items": {"const": 2}}), "").exits(1));
+    assert_eq!(found[0], "break /items/const an item of the document must now be 2");
+}
+
+#[test]
 fn what_is_not_proven_is_undecided_and_hides_no_break() {
     let schema =
         |pattern: &str, size: u8| json!({"properties": {"a": {"pattern": pattern}, "b": {"maximum": size}}});
