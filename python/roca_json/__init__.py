@@ -14,16 +14,29 @@ from __future__ import annotations
 import json
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Literal, NotRequired, Protocol, TypedDict
 
 from . import _native
+from ._diff import Diff, Finding
 from ._native import Error, InputError, LimitError, ModelError, SchemaError
 
 if TYPE_CHECKING:
     import pyarrow
 
-__all__ = ["Error", "InputError", "LimitError", "Model", "ModelError", "SchemaError", "Violation", "learn"]
+__all__ = [
+    "Diff",
+    "Error",
+    "Finding",
+    "InputError",
+    "LimitError",
+    "Model",
+    "ModelError",
+    "SchemaError",
+    "Violation",
+    "diff",
+    "learn",
+]
 __version__: str = _native.VERSION
 
 _Path = str | os.PathLike[str]
@@ -71,23 +84,40 @@ def learn(
     The keywords are the flags of `roca-json learn`; `resolve` maps URI prefixes to folders.
     Raises `SchemaError` if the schema cannot be learned, and `OSError` if its file is not there.
     """
-    keywords = {
-        "draft": None if draft is None else str(draft),
-        "formats": formats,
-        "resolve": list((resolve or {}).items()),
-        "allow_comments": allow_comments,
-        "ignore_tags": ignore_tags,
-        "allow_network": allow_network,
-        "network_timeout": network_timeout,
-        "max_schema_size": _positive("max_schema_size", max_schema_size),
-    }
-    if not isinstance(schema, str | os.PathLike):
-        return Model._wrap(_native.learn({"text": _schema_text(schema)}, keywords))
-    path = os.fsdecode(schema)
-    before_fragment = (path[:at] for at, character in enumerate(path) if character == "#")
-    if not path.startswith(("http://", "https://")) and not any(map(os.path.exists, before_fragment)):
-        _must_exist(path)
-    return Model._wrap(_native.learn({"path": path}, keywords))
+    keywords = _reading(
+        draft=draft,
+        formats=formats,
+        resolve=resolve,
+        allow_comments=allow_comments,
+        ignore_tags=ignore_tags,
+        allow_network=allow_network,
+        network_timeout=network_timeout,
+        max_schema_size=max_schema_size,
+    )
+    return Model._wrap(_native.learn(_schema_source(schema), keywords))
+
+
+def diff(
+    old: Model | Mapping[str, Any] | bool | bytes | _Path,
+    new: Model | Mapping[str, Any] | bool | bytes | _Path,
+    *,
+    mode: Literal["backward", "forward", "full"] = "backward",
+    strict: bool = False,
+    accept: Iterable[str] = (),
+    **reading: Any,
+) -> Diff:
+    """Proves that the change from `old` to `new` is safe, or shows a document for each thing that it breaks.
+
+    A version is anything that `learn` takes, a `Model`, or the path of a saved one. The keywords are the
+    flags of `roca-json diff`, and those of `learn` apply to both schemas.
+
+    >>> diff({"minimum": 0}, {"minimum": 1}).findings[0]["witness"]
+    '0'
+    """
+    first, second = (side._engine if isinstance(side, Model) else _schema_source(side) for side in (old, new))
+    locations = [accept] if isinstance(accept, str) else list(accept)
+    keywords = {"mode": mode, "strict": bool(strict), "accept": locations}
+    return Diff(*_native.diff(first, second, keywords, _reading(**reading)))
 
 
 class Model:
@@ -236,6 +266,41 @@ def _violations(report: bytes) -> list[Violation]:
     """Reads the lines of `--output json`, in which a newline can only end a line."""
     violations: list[Violation] = json.loads(b"[%s]" % report.rstrip().replace(b"\n", b","))
     return violations
+
+
+def _reading(
+    *,
+    draft: str | None = None,
+    formats: str = "auto",
+    resolve: Mapping[str, _Path] | None = None,
+    allow_comments: bool = False,
+    ignore_tags: bool = False,
+    allow_network: bool = False,
+    network_timeout: float | None = None,
+    max_schema_size: int | None = None,
+) -> dict[str, object]:
+    """How a schema is to be read, as the native half takes it."""
+    return {
+        "draft": None if draft is None else str(draft),
+        "formats": formats,
+        "resolve": list((resolve or {}).items()),
+        "allow_comments": allow_comments,
+        "ignore_tags": ignore_tags,
+        "allow_network": allow_network,
+        "network_timeout": network_timeout,
+        "max_schema_size": _positive("max_schema_size", max_schema_size),
+    }
+
+
+def _schema_source(schema: object) -> dict[str, str]:
+    """Where a schema is, as the native half takes it."""
+    if not isinstance(schema, str | os.PathLike):
+        return {"text": _schema_text(schema)}
+    path = os.fsdecode(schema)
+    before_fragment = (path[:at] for at, character in enumerate(path) if character == "#")
+    if not path.startswith(("http://", "https://")) and not any(map(os.path.exists, before_fragment)):
+        _must_exist(path)
+    return {"path": path}
 
 
 def _schema_text(schema: object) -> str:

@@ -1,6 +1,8 @@
 from collections.abc import Mapping
 from os import PathLike
-from typing import final
+from typing import Literal, final
+
+from ._diff import Finding
 
 VERSION: str
 
@@ -26,4 +28,10 @@ class Engine:
     def validate_column(self, column: Mapping[str, object]) -> tuple[bytes, bytes]: ...
 
 def learn(schema: Mapping[str, str], keywords: Mapping[str, object]) -> Engine: ...
+def diff(
+    old: Engine | Mapping[str, str],
+    new: Engine | Mapping[str, str],
+    keywords: Mapping[str, object],
+    reading: Mapping[str, object],
+) -> tuple[Literal["compatible", "breaking", "undecided"], list[Finding], list[str]]: ...
 def run(arguments: list[str]) -> int: ...

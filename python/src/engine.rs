@@ -36,6 +36,10 @@ impl Engine {
         Self { validator: Validator::new(model), reading }
     }
 
+    pub(crate) fn model(&self) -> &Model {
+        self.validator.model()
+    }
+
     fn accepts(&self, py: Python<'_>, document: &[u8]) -> PyResult<bool> {
         let Self { validator, reading: ReadOptions { validation: options, .. } } = self;
         let at_once = || validator.validate_slice(document, options).map(|report| report.summary.is_valid());

@@ -42,9 +42,7 @@ pub(crate) enum Schema {
 #[pyfunction]
 pub(crate) fn learn(py: Python<'_>, schema: Schema, keywords: Keywords) -> PyResult<Engine> {
     let options = keywords.options()?;
-    // Rayon's global pool would hang in the child of a fork, which inherits none of its threads.
-    let pool = rayon::ThreadPoolBuilder::new().stack_size(STACK_BYTES).build();
-    let pool = pool.map_err(|error| PyRuntimeError::new_err(format!("cannot start threads: {error}")))?;
+    let pool = pool()?;
     let loaded = supervise(py, move |_| match schema {
         Schema::File { path } => roca_json::Schema::load(&path, &options),
         Schema::Text { text } => roca_json::Schema::load_text(&text, &options),
@@ -59,8 +57,14 @@ pub(crate) fn learn(py: Python<'_>, schema: Schema, keywords: Keywords) -> PyRes
     learned.map(Engine::new).map_err(|error| errors::from_learning(&error, error.remedy()))
 }
 
+/// Threads to learn on. Rayon's global pool would hang in the child of a fork, which inherits none of them.
+pub(crate) fn pool() -> PyResult<rayon::ThreadPool> {
+    let pool = rayon::ThreadPoolBuilder::new().stack_size(STACK_BYTES).build();
+    pool.map_err(|error| PyRuntimeError::new_err(format!("cannot start threads: {error}")))
+}
+
 impl Keywords {
-    fn options(self) -> PyResult<LearnOptions> {
+    pub(crate) fn options(self) -> PyResult<LearnOptions> {
         let unknown = |name, choices| PyValueError::new_err(format!("{name:?} is not one of {choices}"));
         let draft = |name: String| {
             Draft::from_name(&name).ok_or_else(|| unknown(name, "the drafts 4, 6, 7, 2019-09 and 2020-12"))

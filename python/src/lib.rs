@@ -5,6 +5,7 @@
 //! (`column`). Violations go back as the lines that the command prints for `--output json`.
 
 mod column;
+mod diff;
 mod engine;
 mod errors;
 mod files;
@@ -21,6 +22,8 @@ mod _native {
 
     use pyo3::prelude::*;
 
+    #[pymodule_export]
+    use crate::diff::diff;
     #[pymodule_export]
     use crate::engine::Engine;
     #[pymodule_export]

@@ -33,7 +33,7 @@ def test_arrow_and_spark_are_imported_only_when_used():
 
 
 def test_the_example_of_the_package():
-    assert doctest.testmod(roca_json) == (0, 3)
+    assert doctest.testmod(roca_json) == (0, 4)
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
