@@ -63,6 +63,8 @@
 
 pub mod cli;
 pub mod diff;
+pub mod lint;
+mod questions;
 
 pub use roca_json_learn::{
     Error as LearnError, LoadError, Location, Options as LearnOptions, Schema, Warning, learn, learn_file,

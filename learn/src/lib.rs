@@ -23,6 +23,7 @@ mod lower;
 #[cfg(feature = "network")]
 mod network;
 mod options;
+mod outline;
 mod program;
 mod schema;
 mod teacher;
@@ -35,6 +36,8 @@ pub use error::{Error, LoadError, Location, Warning};
 #[doc(hidden)]
 pub use load::{Disk, FileKind, Files};
 pub use options::Options;
+#[doc(hidden)]
+pub use outline::{Subschema, Unread};
 pub use roca_json_input::Position;
 pub use roca_json_model::{Draft, Formats, Model, Remedy};
 pub use schema::Schema;

@@ -28,6 +28,9 @@ pub struct Options {
     pub network_timeout: Duration,
     /// The bytes of all documents that are read, once decoded: 64 MiB by default.
     pub size_limit: u64,
+    /// Whether the definitions that nothing refers to are read too, for `lint` to look at. They change no
+    /// verdict, and one that cannot be read is no error.
+    pub unused_definitions: bool,
 }
 
 impl Default for Options {
@@ -42,6 +45,7 @@ impl Default for Options {
             allow_network: false,
             network_timeout: Duration::from_secs(30),
             size_limit: 64 << 20,
+            unused_definitions: false,
         }
     }
 }

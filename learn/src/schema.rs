@@ -111,6 +111,12 @@ impl Schema {
         Some(self.written[document].key_at(pointer))
     }
 
+    /// The path or URL by which messages name the first document.
+    #[doc(hidden)]
+    pub fn file(&self) -> &str {
+        &self.written[0].name
+    }
+
     fn new<'r>(mut index: Index<'r>, root: &'r Value, options: &Options) -> Result<Self, LoadError> {
         let mut walked = lower::walk(&mut index, root, options.formats)?;
         let mut documents = index.documents.list;

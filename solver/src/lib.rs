@@ -29,6 +29,7 @@ mod evaluate;
 mod formula;
 mod hole;
 mod kinds;
+mod make;
 mod search;
 mod solver;
 mod value;

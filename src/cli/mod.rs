@@ -4,6 +4,7 @@ mod cache;
 mod check;
 mod diff;
 mod inspect;
+mod lint;
 
 use std::ffi::OsString;
 use std::io::{self, Write};
@@ -31,6 +32,7 @@ Exit status: 0 all valid; 1 something is invalid or is not JSON; 2 could not che
 enum Command {
     Check(check::Check),
     Diff(diff::Diff),
+    Lint(lint::Lint),
     Learn(Learn),
     Validate(Validate),
     Inspect(inspect::Inspect),
@@ -52,6 +54,7 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> 
     exit_status(match Command::try_parse_from(arguments) {
         Ok(Command::Check(check)) => check.run(),
         Ok(Command::Diff(diff)) => diff.run(),
+        Ok(Command::Lint(lint)) => lint.run(),
         Ok(Command::Learn(learn)) => learn.run(),
         Ok(Command::Validate(validate)) => validate.run(),
         Ok(Command::Inspect(inspect)) => inspect.run(),

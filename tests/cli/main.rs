@@ -10,6 +10,7 @@ mod keywords;
 mod large_files;
 mod learn;
 mod limits;
+mod lint;
 mod mistakes;
 mod network;
 mod references;

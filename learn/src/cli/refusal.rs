@@ -47,15 +47,20 @@ impl Refusal {
     /// Writes a whole report that says only this, since a CI server waits for one. `schema` is the file
     /// to blame if the refusal names none.
     pub fn report(&self, mut printer: Printer, schema: &str) -> Result<(), String> {
+        self.record(&mut printer, schema);
+        printer.finish(&"nothing was checked")
+    }
+
+    /// Adds this to a report that goes on.
+    pub fn record(&self, printer: &mut Printer, schema: &str) {
         let (file, failure) = match self {
             Self::Mistake(error) => {
-                print(error, &mut printer);
+                print(error, printer);
                 (&*error.location().file, with_advice(&error.message(), error.remedy()))
             }
             Self::Other(sentence) => (schema, sentence.clone()),
         };
         printer.end_of_file(file, Some(&failure));
-        printer.finish(&"nothing was checked")
     }
 }
 

@@ -50,6 +50,19 @@ impl<'r> Index<'r> {
         self.inside(resource, fragment).map_err(|message| LoadError::new(Kind::Unresolved, whole, message))
     }
 
+    /// The definitions in `schema` that are to be read even if nothing refers to them.
+    pub(crate) fn definitions(&self, schema: &'r Value) -> Vec<&'r Value> {
+        if !self.options.unused_definitions || self.resources[self.context(schema).resource.0].document != 0 {
+            return Vec::new();
+        }
+        let description =
+            Description::of(schema).filter(|_| ptr::eq(schema, self.resources[self.roots[0].0].root));
+        let named =
+            ["$defs", "definitions"].into_iter().filter_map(|keyword| schema.get(keyword)?.as_object());
+        let all = named.flatten().chain(description.into_iter().flat_map(Description::schemas));
+        all.map(|(_, definition)| definition).filter(|definition| definition.is_object()).collect()
+    }
+
     /// Checks `schema` and every subschema in it, reached or not.
     fn check_throughout(&self, schema: &'r Value) -> Result<(), LoadError> {
         let Some(context) = self.contexts.get(&ptr::from_ref(schema)).filter(|it| it.fault.is_none()) else {

@@ -15,7 +15,8 @@ use roca_json_model::delegate::{Subschema, Unlearned};
 use roca_json_model::graph::{Check, Graph, Node, NodeId, Rule};
 use roca_json_model::syntax::Container;
 
-use crate::Error;
+use crate::load::Dialect;
+use crate::{Error, Unread};
 use unevaluated::Annotations;
 pub(crate) use walk::walk;
 
@@ -24,6 +25,9 @@ pub(crate) use walk::walk;
 pub(crate) struct Walked {
     pub(crate) graph: Graph,
     annotations: Annotations,
+    /// The nodes that stand for a subschema as it was written, each with its dialect.
+    pub(crate) dialects: Vec<(NodeId, Dialect)>,
+    pub(crate) unread: Vec<Unread>,
 }
 
 /// The rules that automata are learned for, and those of the places that they delegate, if any.
