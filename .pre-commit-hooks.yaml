@@ -8,3 +8,11 @@
   files: \.(json|jsonc|jsonl|ndjson|ya?ml)$
   # One process learns the schema once, and checks the files in parallel.
   require_serial: true
+
+- id: roca-json-gate
+  name: roca-json gate
+  description: Check the documents and schemas that a commit touches, as roca-json.toml says
+  language: rust
+  # It takes every file, since only roca-json.toml knows which of them are documents or schemas.
+  entry: roca-json gate
+  require_serial: true

@@ -143,6 +143,23 @@ impl Contenders {
         self.peers.contains(&Peer::Jsonschema).then_some(job)
     }
 
+    /// roca-json on the entries of the file `config`.
+    pub fn gate(&self, config: &Path) -> Job {
+        Job::new(&self.binary).arg("gate").arg("--config").arg(config)
+    }
+
+    /// The peer of `gate`, if it is installed. It is too slow to run in any other section.
+    pub fn check_jsonschema(&self) -> Option<PathBuf> {
+        let program = self.peers_folder.join("check-jsonschema");
+        if !program.exists() {
+            eprintln!(
+                "check-jsonschema is not in {}: run benches/peers/install",
+                self.peers_folder.display()
+            );
+        }
+        program.exists().then_some(program)
+    }
+
     fn validate(&self, workload: &Workload) -> Job {
         Job::new(&self.binary).arg("validate").arg(self.model(&workload.name))
     }

@@ -12,6 +12,7 @@ mod chart;
 mod contenders;
 mod diff;
 mod dirty;
+mod gate;
 mod input_growth;
 mod learning;
 mod report;
@@ -63,6 +64,8 @@ enum Section {
     Learning,
     /// How many changes of a schema `diff` decides, and how quickly
     Diff,
+    /// `gate` on 20 schemas and 2,000 small files
+    Gate,
 }
 
 /// Times roca-json and its peers as whole processes.
@@ -155,6 +158,7 @@ fn run(options: &Options) -> Result<()> {
             input_growth::measure(&contenders, &valid()?, &source, megabytes, fewer, report)
         }
         Section::Startup => startup::measure(&contenders, &source, repetitions, report),
+        Section::Gate => gate::measure(&contenders, &source, repetitions, report),
         Section::Learning => learning::measure(&contenders, &source, shared.as_deref(), report),
         Section::Diff => diff::measure(&contenders, &source, shared.as_deref(), report),
     };

@@ -34,7 +34,7 @@ use std::path::Path;
 
 pub use error::{Error, LoadError, Location, Warning};
 #[doc(hidden)]
-pub use load::{Disk, FileKind, Files};
+pub use load::{Disk, FileKind, Files, read_json};
 pub use options::Options;
 #[doc(hidden)]
 pub use outline::{Subschema, Unread};

@@ -117,6 +117,12 @@ impl Schema {
         &self.written[0].name
     }
 
+    /// The path or URL of each document that was read, the schema's own first.
+    #[doc(hidden)]
+    pub fn files(&self) -> impl Iterator<Item = &str> {
+        self.written.iter().map(|written| written.name.as_str())
+    }
+
     fn new<'r>(mut index: Index<'r>, root: &'r Value, options: &Options) -> Result<Self, LoadError> {
         let mut walked = lower::walk(&mut index, root, options.formats)?;
         let mut documents = index.documents.list;

@@ -1,4 +1,4 @@
-//! The models that `check` has learned, by the fingerprint of their schema, their options and the build.
+//! The models that `check` and `gate` have learned, by the fingerprint of their schema, their options and the build.
 //!
 //! Concurrent runs need no lock: a model is renamed into place whole, and two runs that learn one schema
 //! write the same bytes. The cache only ever saves time, so an entry that cannot be read is learned again
@@ -7,19 +7,46 @@
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
-use roca_json_model::Model;
+use clap::ValueHint;
+
+use crate::{Model, Schema};
 
 /// Editing a schema leaves an entry behind each time, so only this many of the newest are kept.
 const MAX_ENTRIES: usize = 256;
 const EXTENSION: &str = ".roca-model";
 
-pub(super) struct Cache {
+#[derive(clap::Args)]
+pub(super) struct CacheFlags {
+    /// Where models are cached [default: roca-json in the user's cache folder]
+    #[arg(long, value_name = "FOLDER", value_hint = ValueHint::DirPath, help_heading = "Cache")]
+    cache_dir: Option<PathBuf>,
+
+    /// Neither read nor write the cache
+    #[arg(long, help_heading = "Cache")]
+    no_cache: bool,
+}
+
+impl CacheFlags {
+    /// The model of `schema` from the cache, or else from `learn`.
+    pub(super) fn model<E>(
+        &self,
+        schema: &Schema,
+        learn: impl FnOnce() -> Result<Model, E>,
+    ) -> Result<Model, E> {
+        match Cache::locate(self.cache_dir.as_deref()).filter(|_| !self.no_cache) {
+            Some(cache) => cache.get_or_learn(schema.fingerprint(), learn),
+            None => learn(),
+        }
+    }
+}
+
+struct Cache {
     folder: PathBuf,
 }
 
 impl Cache {
     /// The cache in the `chosen` folder, or else in the one that the environment names, if any.
-    pub(super) fn locate(chosen: Option<&Path>) -> Option<Self> {
+    fn locate(chosen: Option<&Path>) -> Option<Self> {
         let variable = |name| env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
         let users = || {
             variable("XDG_CACHE_HOME").filter(|folder| folder.is_absolute()).or_else(|| match env::consts::OS
@@ -33,7 +60,7 @@ impl Cache {
         Some(Self { folder: chosen.or_else(|| Some(users()?.join("roca-json")))? })
     }
 
-    pub(super) fn get_or_learn<E>(
+    fn get_or_learn<E>(
         &self,
         fingerprint: u128,
         learn: impl FnOnce() -> Result<Model, E>,

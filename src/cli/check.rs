@@ -1,14 +1,11 @@
 //! `check`: learn, then validate, with the model kept in a cache in place of a file that the user names.
 
-use std::path::PathBuf;
-
-use clap::ValueHint;
 use roca_json_cli::Status;
 use roca_json_cli::report::Form;
 use roca_json_learn::cli::{Learner, Refusal, SchemaFile};
 use roca_json_validate::cli::{Flags, validate};
 
-use super::cache::Cache;
+use super::cache::CacheFlags;
 
 /// Check documents against a schema, which is learned once and cached
 #[derive(clap::Args)]
@@ -19,13 +16,8 @@ pub(super) struct Check {
     #[command(flatten)]
     flags: Flags,
 
-    /// Where models are cached [default: roca-json in the user's cache folder]
-    #[arg(long, value_name = "FOLDER", value_hint = ValueHint::DirPath, help_heading = "Cache")]
-    cache_dir: Option<PathBuf>,
-
-    /// Neither read nor write the cache
-    #[arg(long, help_heading = "Cache")]
-    no_cache: bool,
+    #[command(flatten)]
+    cache: CacheFlags,
 }
 
 impl Check {
@@ -46,11 +38,7 @@ impl Check {
         learner.warn(&schema);
         // Before learning, so that a mistyped folder costs no wait.
         let inputs = flags.inputs(Some(&self.schema.path()))?;
-        let learn = || learner.learn(&schema);
-        let model = match Cache::locate(self.cache_dir.as_deref()).filter(|_| !self.no_cache) {
-            Some(cache) => cache.get_or_learn(schema.fingerprint(), learn),
-            None => learn(),
-        };
+        let model = self.cache.model(&schema, || learner.learn(&schema));
         drop(schema);
         model.map_or_else(|sentence| self.refuse(&sentence.into()), |model| validate(model, &inputs, flags))
     }

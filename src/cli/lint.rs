@@ -82,7 +82,8 @@ impl Lint {
                 let is_mistake = self.strict || finding.kind.severity() == Severity::Error;
                 *(if is_mistake { &mut mistakes } else { &mut warnings }) += 1;
                 if let Some(printer) = &mut printer {
-                    print(&finding, if is_mistake { Level::Error } else { Level::Warning }, printer);
+                    let level = if is_mistake { Level::Error } else { Level::Warning };
+                    with_diagnostic(&finding, level, |diagnostic| printer.print(diagnostic));
                 }
                 files.insert(finding.location.file);
             }
@@ -139,8 +140,8 @@ fn conclusion(mistakes: u64, warnings: u64, schemas: u64, failures: u64) -> Stri
     }
 }
 
-/// Prints `finding` at its place, as an error or a warning.
-pub(super) fn print(finding: &Finding, level: Level, printer: &mut Printer) {
+/// Lends `show` the diagnostic of `finding`, as an error or a warning.
+pub(super) fn with_diagnostic(finding: &Finding, level: Level, show: impl FnOnce(&Diagnostic)) {
     let at = finding.location.position.as_ref();
     let mut notes = vec![format!("{}, at #{}", finding.kind.name(), finding.keyword_location)];
     notes.extend(finding.witness.iter().map(|witness| {
@@ -156,7 +157,7 @@ pub(super) fn print(finding: &Finding, level: Level, printer: &mut Printer) {
         ("schemaUri", finding.schema_uri.as_deref().map_or(Field::Absent, Field::Text)),
         ("witness", finding.witness.as_deref().map_or(Field::Absent, Field::Json)),
     ];
-    printer.print(&Diagnostic {
+    show(&Diagnostic {
         start: at.map(|at| Position { line: at.line, column: at.column, offset: at.offset }),
         before: at.map_or("", |at| &at.before),
         after: at.map_or("", |at| &at.after),

@@ -3,6 +3,8 @@
 mod cache;
 mod check;
 mod diff;
+mod gate;
+mod init;
 mod inspect;
 mod lint;
 
@@ -21,6 +23,7 @@ const AFTER_HELP: &str = "\
 Examples:
   roca-json check schema.json config.yaml data/
   roca-json diff old.json new.json
+  roca-json init && roca-json gate --base main
   roca-json learn schema.json -o model.bin
   cat big.json | roca-json validate model.bin
 
@@ -33,6 +36,8 @@ enum Command {
     Check(check::Check),
     Diff(diff::Diff),
     Lint(lint::Lint),
+    Gate(gate::Gate),
+    Init(init::Init),
     Learn(Learn),
     Validate(Validate),
     Inspect(inspect::Inspect),
@@ -55,6 +60,8 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> 
         Ok(Command::Check(check)) => check.run(),
         Ok(Command::Diff(diff)) => diff.run(),
         Ok(Command::Lint(lint)) => lint.run(),
+        Ok(Command::Gate(gate)) => gate.run(),
+        Ok(Command::Init(init)) => init.run(),
         Ok(Command::Learn(learn)) => learn.run(),
         Ok(Command::Validate(validate)) => validate.run(),
         Ok(Command::Inspect(inspect)) => inspect.run(),

@@ -5,6 +5,7 @@ mod cache;
 mod delegation;
 mod diff;
 mod files;
+mod gate;
 mod inspect;
 mod keywords;
 mod large_files;

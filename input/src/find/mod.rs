@@ -8,7 +8,7 @@ use std::{fs, io};
 
 use crate::Syntax;
 use crate::syntax::extensions;
-pub use pattern::{Exclusions, is_pattern};
+pub use pattern::{Exclusions, FilePattern, is_pattern};
 use pattern::{Part, alternatives};
 
 /// What a search has found. An error is a sentence that names the folder that could not be read, so that
@@ -38,12 +38,17 @@ impl Listing {
 
     /// The files that `pattern` matches, and those of the folders that it matches.
     pub fn of_pattern(pattern: &str, exclusions: &Exclusions) -> Result<Self, String> {
+        Self::of_pattern_in(Path::new(""), pattern, exclusions)
+    }
+
+    /// The same for a pattern that starts from `folder`, whose own name is never taken for a pattern.
+    pub fn of_pattern_in(folder: &Path, pattern: &str, exclusions: &Exclusions) -> Result<Self, String> {
         let mut search = Search::new(exclusions);
         for alternative in alternatives(pattern)? {
             let parts = Part::all_of(&alternative)
                 .map_err(|reason| format!("{pattern} is no file or pattern: {reason}"))?;
             search.followed.clear();
-            search.matches(Path::new(""), &parts)?;
+            search.matches(folder, &parts)?;
         }
         Ok(search.finish())
     }

@@ -1,7 +1,7 @@
 //! Patterns of paths, for where no shell expands them: on Windows, or quoted in a CI file.
 
 use std::ffi::OsString;
-use std::path::{Component, Path};
+use std::path::{Component, Path, PathBuf};
 
 use glob::Pattern;
 
@@ -77,7 +77,11 @@ fn first_braces(pattern: &str) -> Option<Vec<usize>> {
 /// A pattern may match at any level of a path, so `build` is any folder of that name. One that starts with
 /// `./` or `/` matches only from the start of the path.
 #[derive(Default)]
-pub struct Exclusions(Vec<Vec<Part>>);
+pub struct Exclusions {
+    patterns: Vec<Vec<Part>>,
+    /// The folder that paths start from. Its own levels are not matched.
+    start: PathBuf,
+}
 
 impl Exclusions {
     /// Reads `patterns`, or says in a sentence which is malformed.
@@ -95,16 +99,22 @@ impl Exclusions {
                 all.push(parts);
             }
         }
-        Ok(Self(all))
+        Ok(Self { patterns: all, start: PathBuf::new() })
+    }
+
+    /// The same patterns, for paths that start from `folder`.
+    pub fn starting_from(self, folder: &Path) -> Self {
+        Self { start: folder.to_owned(), ..self }
     }
 
     /// Whether `path`, or a folder on the way to it, is left out.
     pub fn covers(&self, path: &Path) -> bool {
-        if self.0.is_empty() {
+        if self.patterns.is_empty() {
             return false;
         }
+        let path = path.strip_prefix(&self.start).unwrap_or(path);
         let levels: Vec<_> = path.components().filter(|&level| level != Component::CurDir).collect();
-        self.0.iter().any(|parts| matches_start(parts, &levels))
+        self.patterns.iter().any(|parts| matches_start(parts, &levels))
     }
 }
 
@@ -119,6 +129,42 @@ fn matches_start(parts: &[Part], levels: &[Component]) -> bool {
         }
         ([Part::Wildcard(wildcard), rest @ ..], [level, deeper @ ..]) => {
             wildcard.matches(&level.as_os_str().to_string_lossy()) && matches_start(rest, deeper)
+        }
+        (_, []) => false,
+    }
+}
+
+/// A pattern for the end of a file's path, as in a catalog of schemas. One that starts with `./` or `/` has
+/// to match the whole path.
+pub struct FilePattern(Exclusions);
+
+impl FilePattern {
+    /// Reads `pattern`, or says in a sentence how it is malformed. Within a name, `**` is `*`.
+    pub fn new(pattern: &str) -> Result<Self, String> {
+        let level = |level: &str| if level == "**" { level.to_owned() } else { level.replace("**", "*") };
+        let levels: Vec<_> = pattern.split('/').map(level).collect();
+        let anchor = if pattern.starts_with('/') { "." } else { "" };
+        Exclusions::new(&[format!("{anchor}{}", levels.join("/"))]).map(Self)
+    }
+
+    /// Whether it matches the path that has these `levels`.
+    pub fn matches(&self, levels: &[&str]) -> bool {
+        self.0.patterns.iter().any(|parts| matches_whole(parts, levels))
+    }
+}
+
+/// It goes from the end, where nearly every pattern of a catalog fails at once.
+fn matches_whole(parts: &[Part], levels: &[&str]) -> bool {
+    match (parts, levels) {
+        ([], _) => levels.is_empty(),
+        ([rest @ .., Part::AnyFolders], _) => {
+            (0..=levels.len()).any(|kept| matches_whole(rest, &levels[..kept]))
+        }
+        ([rest @ .., Part::Literal(name)], [above @ .., level]) => {
+            name == level && matches_whole(rest, above)
+        }
+        ([rest @ .., Part::Wildcard(wildcard)], [above @ .., level]) => {
+            wildcard.matches(level) && matches_whole(rest, above)
         }
         (_, []) => false,
     }

@@ -15,7 +15,7 @@ const MAX_FILE_BYTES: u64 = 256 << 20;
 const MAX_ALIAS_BYTES: u64 = 16 << 20;
 
 /// The JSON text of every document in these files and folders.
-pub(super) fn read(paths: &[PathBuf], options: &Options) -> Result<Vec<Vec<u8>>, String> {
+pub fn read(paths: &[PathBuf], options: &Options) -> Result<Vec<Vec<u8>>, String> {
     let mut documents = Vec::new();
     for path in paths {
         let files = if path.is_dir() { files_in(path)? } else { vec![path.clone()] };

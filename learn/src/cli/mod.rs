@@ -16,6 +16,7 @@ use roca_json_cli::{Counted, Status, plain, same_file, tell};
 use roca_json_model::{Model, ModelError};
 
 pub use args::{SchemaFile, SchemaFlags, WithStdin};
+pub use corpus::read as read_corpus;
 pub use refusal::Refusal;
 
 use crate::{Options, Schema};

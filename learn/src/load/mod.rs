@@ -35,6 +35,7 @@ pub(crate) use documents::Documents;
 pub use files::{Disk, FileKind, Files};
 pub(crate) use index::{Context, Index, ResourceId};
 pub(crate) use reader::Origin;
+pub use reader::read_json;
 pub(crate) use written::Written;
 
 /// The one of `names` that `name` is most likely a slip for, if any is close.

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use roca_json_input::{Document, Error, Syntax, Text};
 use roca_json_model::{Model, ModelError, Remedy};
 
-use super::{FileKind, Files, Written};
+use super::{Disk, FileKind, Files, Written, finder};
 use crate::error::{Kind, NOT_DOWNLOADED, TOO_LARGE, TOO_SLOW};
 use crate::{LoadError, Location, Options, uri};
 
@@ -140,6 +140,15 @@ impl<'r> Reader<'r> {
 
 fn unreadable(origin: &Origin, message: String) -> LoadError {
     LoadError::new(Kind::Unreadable, Location { file: origin.name(), position: None }, message)
+}
+
+/// The JSON text of the file or URL `name`, which is found and read as a schema is, but need not be one.
+pub fn read_json(name: &Path, options: &Options) -> Result<String, LoadError> {
+    let origin = match Origin::named(name, &Disk).0 {
+        Origin::Url(url) => finder::mapped(&url, &options.resolve).map_or(Origin::Url(url), Origin::File),
+        file @ Origin::File(_) => file,
+    };
+    Ok(Reader::new(&Disk, options).read(&origin)?.0.json().to_owned())
 }
 
 /// A schema that was given as JSON text. It is in memory already, so no limit applies.

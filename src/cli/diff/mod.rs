@@ -1,6 +1,6 @@
 //! `diff`: whether a change to a schema breaks any document.
 
-mod report;
+pub(super) mod report;
 
 use std::path::{Path, PathBuf};
 
@@ -103,7 +103,12 @@ impl Diff {
         if let Some(mut printer) = self.printer() {
             let (new, mut tally) = (self.new.to_string_lossy(), Tally::default());
             for (report, old) in reports.iter().zip(&self.old) {
-                let pair = Pair { old: &old.to_string_lossy(), new: &new, is_strict: self.strict };
+                let pair = Pair {
+                    old: &old.to_string_lossy(),
+                    new: &new,
+                    is_strict: self.strict,
+                    has_only_new: false,
+                };
                 report.findings.iter().for_each(|finding| pair.print(finding, &mut printer, &mut tally));
             }
             for location in

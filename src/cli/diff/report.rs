@@ -14,10 +14,13 @@ const SHOWN: usize = 1000;
 const UNMATCHED: &str = "unmatched";
 
 /// The two versions of one comparison, as the user named them.
-pub(super) struct Pair<'a> {
-    pub(super) old: &'a str,
-    pub(super) new: &'a str,
-    pub(super) is_strict: bool,
+pub(in crate::cli) struct Pair<'a> {
+    pub(in crate::cli) old: &'a str,
+    pub(in crate::cli) new: &'a str,
+    pub(in crate::cli) is_strict: bool,
+    /// Whether the old version is in no file that the reader could open, so that every finding has to stand
+    /// in the new one.
+    pub(in crate::cli) has_only_new: bool,
 }
 
 /// What has been printed.
@@ -33,28 +36,42 @@ pub(super) struct Tally {
 impl Pair<'_> {
     /// Prints `finding` at its keyword. One that is accepted is only counted.
     pub(super) fn print(&self, finding: &Finding, printer: &mut Printer, tally: &mut Tally) {
-        let (count, level) = match finding.kind.verdict(self.is_strict) {
+        let count = match finding.kind.verdict(self.is_strict) {
             _ if finding.kind == Kind::Accepted => return tally.accepted += 1,
-            Verdict::Breaking => (&mut tally.breaks, Level::Error),
-            Verdict::Undecided => (&mut tally.undecided, Level::Error),
-            Verdict::Compatible => (&mut tally.warnings, Level::Warning),
+            Verdict::Breaking => &mut tally.breaks,
+            Verdict::Undecided => &mut tally.undecided,
+            Verdict::Compatible => &mut tally.warnings,
         };
         *count += 1;
+        self.with_diagnostic(finding, |diagnostic| {
+            tally.files.insert(diagnostic.file.to_owned());
+            printer.print(diagnostic);
+        });
+    }
 
+    /// Lends `show` the diagnostic of `finding`.
+    pub(in crate::cli) fn with_diagnostic(&self, finding: &Finding, show: impl FnOnce(&Diagnostic)) {
+        let fails = finding.kind.verdict(self.is_strict) != Verdict::Compatible;
+        let level = if fails { Level::Error } else { Level::Warning };
         let (rejecting, accepting, other) = match finding.direction {
             Direction::Backward => (self.new, self.old, "old"),
             Direction::Forward => (self.old, self.new, "new"),
         };
         let Finding { keyword, counterpart, .. } = finding;
-        let (file, other_file) = (file_of(keyword, rejecting), file_of(counterpart, accepting));
+        let mut places = [(keyword, rejecting), (counterpart, accepting)];
+        let is_swapped = self.has_only_new && finding.direction == Direction::Forward;
+        if is_swapped {
+            places.reverse();
+        }
+        let [file, other_file] = places.map(|(place, version)| file_of(place, version));
         let [at, other_at] =
-            [keyword, counterpart].map(|place| place.location.as_ref().and_then(|it| it.position.as_ref()));
-        tally.files.insert(file.to_owned());
+            places.map(|(place, _)| place.location.as_ref().and_then(|it| it.position.as_ref()));
+        let elsewhere = if is_swapped { "old" } else { other };
 
         let mut notes = vec![format!("keyword: #{}", keyword.pointer)];
         notes.push(match other_at {
-            Some(at) => format!("{other} version: {other_file}:{}:{}", at.line, at.column),
-            None => format!("{other} version: {other_file}#{}", counterpart.pointer),
+            Some(at) => format!("{elsewhere} version: {other_file}:{}:{}", at.line, at.column),
+            None => format!("{elsewhere} version: {other_file}#{}", places[1].0.pointer),
         });
         notes.extend(finding.witness.iter().map(|witness| {
             let shown: String =
@@ -73,10 +90,10 @@ impl Pair<'_> {
             ("instanceLocation", Field::Text(&finding.instance_location)),
             ("otherFile", Field::Text(other_file)),
             ("otherLine", other_at.map_or(Field::Absent, |at| Field::Number(at.line))),
-            ("otherLocation", Field::Text(&counterpart.pointer)),
+            ("otherLocation", Field::Text(&places[1].0.pointer)),
             ("witness", finding.witness.as_deref().map_or(Field::Absent, Field::Json)),
         ];
-        printer.print(&Diagnostic {
+        show(&Diagnostic {
             start: at.map(|at| Position { line: at.line, column: at.column, offset: at.offset }),
             before: at.map_or("", |at| &at.before),
             after: at.map_or("", |at| &at.after),
@@ -92,11 +109,21 @@ impl Pair<'_> {
 /// Warns that `--accept` names a `location` at which nothing breaks.
 pub(super) fn print_unmatched(location: &str, new: &str, printer: &mut Printer, tally: &mut Tally) {
     tally.warnings += 1;
-    printer.print(&Diagnostic {
+    with_unmatched("--accept", location, new, |diagnostic| printer.print(diagnostic));
+}
+
+/// Lends `show` that warning, for the `setting` as the user spells it.
+pub(in crate::cli) fn with_unmatched(
+    setting: &str,
+    location: &str,
+    new: &str,
+    show: impl FnOnce(&Diagnostic),
+) {
+    show(&Diagnostic {
         level: Level::Warning,
         describe_rule,
         fields: &[("kind", Field::Text(UNMATCHED)), ("keywordLocation", Field::Text(location))],
-        ..Diagnostic::new(new, UNMATCHED, &format!("--accept {location} matches no break"))
+        ..Diagnostic::new(new, UNMATCHED, &format!("{setting} {location} matches no break"))
     });
 }
 

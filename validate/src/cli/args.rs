@@ -23,7 +23,7 @@ pub struct Flags {
 
     /// Leave out the files and folders that match, such as node_modules or '*.lock.json'; may be repeated
     #[arg(long, value_name = "PATTERN")]
-    exclude: Vec<String>,
+    pub exclude: Vec<String>,
 
     /// Read one document a line; implied by .jsonl and .ndjson
     #[arg(long, conflicts_with = "yaml")]
@@ -71,15 +71,15 @@ pub struct Flags {
 
     /// Report each distinct problem once, commonest first, with its count and three examples
     #[arg(long, conflicts_with = "fail_fast", help_heading = "Report")]
-    pub(super) summary: bool,
+    pub summary: bool,
 
     /// Add to each violation the value of this key in the nearest object around it
     #[arg(long, value_name = "KEY", help_heading = "Report")]
-    pub(super) id: Option<String>,
+    pub id: Option<String>,
 
     /// Stop at the first violation
     #[arg(long, help_heading = "Report")]
-    pub(super) fail_fast: bool,
+    pub fail_fast: bool,
 
     /// Print no report; the exit status tells
     #[arg(short, long, help_heading = "Report")]
@@ -179,7 +179,7 @@ impl Flags {
     }
 
     /// The most violations that are reported of one document.
-    pub(super) fn max_errors(&self) -> usize {
+    pub fn max_errors(&self) -> usize {
         match self.max_errors {
             _ if self.fail_fast || self.quiet => 1,
             None if !self.summary => Options::default().max_errors,
@@ -188,7 +188,7 @@ impl Flags {
         }
     }
 
-    pub(super) fn read_options(&self) -> ReadOptions {
+    pub fn read_options(&self) -> ReadOptions {
         ReadOptions {
             validation: self.options(),
             syntax: self.yaml.then_some(Syntax::Yaml).or(self.syntax),

@@ -16,7 +16,7 @@ use super::split::is_stdout;
 
 /// The inputs of a run.
 pub struct Inputs {
-    /// In the order of the report. There is at least one.
+    /// In the order of the report.
     pub(super) all: Vec<Input>,
     /// Data files in the folders, which were not taken.
     pub(super) passed_over: Vec<String>,
@@ -97,6 +97,12 @@ impl Inputs {
         Ok(Self { all, passed_over: names(&passed_over), exclusions, schema: schema.map(Path::to_owned) })
     }
 
+    /// Files that have been found already. The `exclusions` are for the members of archives.
+    pub fn of_files(files: Vec<PathBuf>, exclusions: Exclusions) -> Self {
+        let all = files.into_iter().map(Input::file).collect();
+        Self { all, passed_over: Vec::new(), exclusions, schema: None }
+    }
+
     /// Whether writing to `path` would change a file that the run reads, under whatever name.
     pub(super) fn includes(&self, path: &Path) -> bool {
         let mut paths =
@@ -130,12 +136,12 @@ fn names(paths: &[PathBuf]) -> Vec<String> {
     paths.iter().map(|path| path.display().to_string()).collect()
 }
 
-pub(super) fn passed_over_in_folders(names: &[String]) -> String {
+pub fn passed_over_in_folders(names: &[String]) -> String {
     format!("{}, since a folder yields only JSON and YAML; name such a file to check it", passed_over(names))
 }
 
 /// The start of a sentence that lists files that were not checked.
-pub(super) fn passed_over(names: &[String]) -> String {
+pub fn passed_over(names: &[String]) -> String {
     const LISTED: usize = 10;
     let listed = names[..names.len().min(LISTED)].join(", ");
     match names.len().saturating_sub(LISTED) {

@@ -1,31 +1,29 @@
-//! Checking one input as the flags ask, with progress, and wording what goes wrong.
+//! Checking one input as the flags ask, with progress.
 
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
-
-use roca_json_cli::with_advice;
 
 use super::Flags;
 use super::inputs::{Input, Inputs};
 use super::progress::Progress;
 use super::relay::Relay;
 use super::split::Splitter;
-use crate::reading::{Found, ReadOptions, Source};
+use crate::reading::{Found, ReadError, ReadOptions, Source};
 use crate::{Summary, Validator, Violation, affordable_threads};
 
 /// What checking an input brings to light about a file, which is the input or a member of it.
 #[allow(clippy::large_enum_variant, reason = "nearly every one is a violation")]
-pub(super) enum Event {
+pub enum Event {
     Violation(Violation),
-    /// The file's counts, or the sentence that says why it could not be checked.
-    End(Result<Summary, String>),
+    /// The file's counts, or why it could not be checked.
+    End(Result<Summary, ReadError>),
     /// The members of this archive that were not checked.
     PassedOver(Vec<String>),
 }
 
 /// Takes each event with the name of its file, and says whether to go on.
-pub(super) type Listener<'a> = dyn FnMut(&str, Event) -> ControlFlow<()> + Send + 'a;
+pub type Listener<'a> = dyn FnMut(&str, Event) -> ControlFlow<()> + Send + 'a;
 
 #[derive(Clone)]
 pub(super) struct Job<'a> {
@@ -65,6 +63,10 @@ impl<'a> Job<'a> {
         let mut job = self.clone();
         job.options.validation.threads = 1;
         job
+    }
+
+    pub(super) fn end_of_input(&self, input: &Input) {
+        self.progress.end_of_input(input);
     }
 
     pub(super) fn check(&self, input: &Input, listener: &mut Listener<'_>) -> ControlFlow<()> {
@@ -117,7 +119,7 @@ impl<'a> Job<'a> {
                 (outcome, splitter.proceed())
             }
         };
-        listener(file.name, Event::End(outcome.map_err(|error| with_advice(&error, error.remedy()))))?;
+        listener(file.name, Event::End(outcome))?;
         flow
     }
 }

@@ -21,7 +21,9 @@ use roca_json_cli::Status;
 use roca_json_model::Model;
 
 pub use args::{Flags, ModelFile};
-pub use inputs::Inputs;
+pub use inputs::{Inputs, passed_over, passed_over_in_folders};
+pub use job::{Event, Listener};
+pub use totals::Totals;
 pub use wording::Wording;
 
 use crate::Validator;
@@ -61,7 +63,7 @@ pub fn validate(model: Model, inputs: &Inputs, flags: &Flags) -> Result<Status, 
     schedule::run(
         &job::Job::new(&validator, flags, inputs, &progress, splitter.as_ref()),
         inputs,
-        &mut report,
+        &mut |file, event| report.take(file, event),
     );
     // The process is about to end, and freeing a large model takes longer than checking a small file.
     std::mem::forget(validator);
@@ -69,4 +71,9 @@ pub fn validate(model: Model, inputs: &Inputs, flags: &Flags) -> Result<Status, 
     let written = splitter.map_or(Ok(()), |splitter| splitter.finish(report.has_checked_all()));
     let status = report.finish();
     written.and(status)
+}
+
+/// Validates `inputs` for a command that writes its own report, and tells `listener` of them in order.
+pub fn check_inputs(validator: &Validator, inputs: &Inputs, flags: &Flags, listener: &mut Listener<'_>) {
+    schedule::run(&job::Job::new(validator, flags, inputs, &Progress::HIDDEN, None), inputs, listener);
 }

@@ -7,7 +7,7 @@ use roca_json_cli::report::Printer;
 use roca_json_cli::{Status, tell, with_advice};
 
 use super::Flags;
-use super::inputs::{ALL_EXCLUDED, Input, passed_over};
+use super::inputs::{ALL_EXCLUDED, passed_over};
 use super::job::Event;
 use super::progress::Progress;
 use super::totals::Totals;
@@ -60,14 +60,12 @@ impl<'a> Reporter<'a> {
                 self.proceed()?;
                 self.violation(file, violation);
             }
-            Event::End(outcome) => self.end_of_file(file, outcome),
+            Event::End(outcome) => {
+                self.end_of_file(file, outcome.map_err(|error| with_advice(&error, error.remedy())))
+            }
             Event::PassedOver(members) => self.warn(format_args!("{}", passed_over(&members))),
         }
         self.proceed()
-    }
-
-    pub(super) fn end_of_input(&self, input: &Input) {
-        self.progress.end_of_input(input);
     }
 
     pub(super) fn warn(&mut self, warning: fmt::Arguments) {

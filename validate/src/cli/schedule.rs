@@ -9,8 +9,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::inputs::{Input, Inputs};
-use super::job::{Event, Job};
-use super::reporter::Reporter;
+use super::job::{Event, Job, Listener};
 
 const SMALL_BYTES: u64 = 4 << 20;
 const BATCH_FILES: usize = 256;
@@ -20,16 +19,16 @@ const HELD_EVENTS: usize = 100;
 /// The events of an input, each with the name of its file.
 type Held = Vec<(String, Event)>;
 
-pub(super) fn run(job: &Job, inputs: &Inputs, reporter: &mut Reporter) {
+pub(super) fn run(job: &Job, inputs: &Inputs, listener: &mut Listener<'_>) {
     let small = |input: &Input| input.size.is_some_and(|size| size <= SMALL_BYTES);
     let batches = inputs.all.chunk_by(|a, b| small(a) && small(b)).flat_map(|run| run.chunks(BATCH_FILES));
     for batch in batches {
         for (input, held) in batch.iter().zip(check_ahead(job, batch)) {
             let flow = match held {
-                Some(events) => replay(events, reporter),
-                None => job.check(input, &mut |file, event| reporter.take(file, event)),
+                Some(events) => replay(events, listener),
+                None => job.check(input, listener),
             };
-            reporter.end_of_input(input);
+            job.end_of_input(input);
             if flow.is_break() {
                 return;
             }
@@ -72,10 +71,10 @@ fn hold(job: &Job, input: &Input) -> Option<Held> {
 }
 
 /// As when an input is checked in its turn, the file at which the run stops still comes to its end.
-fn replay(events: Held, reporter: &mut Reporter) -> ControlFlow<()> {
+fn replay(events: Held, listener: &mut Listener<'_>) -> ControlFlow<()> {
     for (file, event) in events {
         let is_violation = matches!(event, Event::Violation(_));
-        let flow = reporter.take(&file, event);
+        let flow = listener(&file, event);
         if !is_violation {
             flow?;
         }

@@ -10,24 +10,24 @@ use crate::Summary;
 const LONG_LIST: u64 = 200;
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Totals {
-    pub(super) files: u64,
+pub struct Totals {
+    pub files: u64,
     /// Files that could not be checked.
-    pub(super) failures: u64,
-    pub(super) documents: u64,
-    pub(super) invalid: u64,
-    pub(super) violations: u64,
-    pub(super) stopped_early: bool,
+    pub failures: u64,
+    pub documents: u64,
+    pub invalid: u64,
+    pub violations: u64,
+    pub stopped_early: bool,
     /// How many distinct problems the violations are, if they were summed up.
-    pub(super) problems: Option<u64>,
+    pub problems: Option<u64>,
     /// As in [`Summary`], for any file.
-    pub(super) is_cut_short: bool,
-    pub(super) is_branch_cut_short: bool,
+    pub is_cut_short: bool,
+    pub is_branch_cut_short: bool,
 }
 
 impl Totals {
     /// Adds a file's counts. Its violations have been counted as they came.
-    pub(super) fn add(&mut self, summary: &Summary) {
+    pub fn add(&mut self, summary: &Summary) {
         self.documents += summary.documents;
         self.invalid += summary.invalid;
         self.is_cut_short |= summary.is_cut_short;
@@ -35,7 +35,7 @@ impl Totals {
     }
 
     /// What the reader should know about a report that has at most `max_errors` violations of a document.
-    pub(super) fn notes(&self, max_errors: usize) -> impl Iterator<Item = String> {
+    pub fn notes(&self, max_errors: usize) -> impl Iterator<Item = String> {
         let list = if self.is_cut_short {
             Some(format!(
                 "the report is cut short at {} a document; use --max-errors 0 for all, \

@@ -53,14 +53,16 @@ impl ReadOptions {
     }
 
     /// The syntax in which to read a file whose name stands for `named`.
-    pub(super) fn syntax_of(&self, named: Option<Syntax>) -> Syntax {
+    #[doc(hidden)]
+    pub fn syntax_of(&self, named: Option<Syntax>) -> Syntax {
         self.syntax
             .or((self.validation.lines || self.validation.stream).then_some(Syntax::JsonLines))
             .or(named)
             .unwrap_or(Syntax::Json)
     }
 
-    pub(super) fn decoding(&self, named: Option<Syntax>) -> roca_json_input::Options {
+    #[doc(hidden)]
+    pub fn decoding(&self, named: Option<Syntax>) -> roca_json_input::Options {
         let mut options = roca_json_input::Options::default();
         options.allow_comments = self.allow_comments || named == Some(Syntax::JsonWithComments);
         options.size_limit = self.validation.limits.value_bytes as u64;
