@@ -35,7 +35,8 @@ fn edits_of_the_example_schemas_are_judged_rightly() {
 fn edits_of_real_schemas_are_judged_rightly() {
     let filter = std::env::var("SCHEMAS").unwrap_or_default();
     let folders = fs::read_dir(shared_data().join("schemastore")).unwrap().map(|entry| entry.unwrap().path());
-    let mut folders: Vec<_> = folders.filter(|folder| folder.to_string_lossy().contains(&filter)).collect();
+    let mut folders: Vec<_> =
+        folders.filter(|folder| folder.is_dir() && folder.to_string_lossy().contains(&filter)).collect();
     folders.sort();
     let mut verdicts = Verdicts::default();
     for folder in folders {

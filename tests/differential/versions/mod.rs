@@ -3,6 +3,7 @@
 
 mod brute_force;
 mod edits;
+mod examples;
 mod formats;
 
 use roca_json::diff::{Kind, Options, Verdict, Version, diff};
