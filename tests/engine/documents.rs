@@ -103,7 +103,25 @@ fn a_malformed_value_in_a_row_ends_where_the_next_seems_to_start() {
     );
     assert_split("{\"n\": x,\n\"m\": 1}\n{}\n", &stream, &[(1, "")], ["{}\n", "{\"n\": x, \"m\": 1}\n"]);
     assert_split("{\"n\": 1,\n{}\n", &stream, &[(2, "")], ["{}\n", "{\"n\": 1,\n"]);
+    assert_split("{}\n\x0c\n{}", &stream, &[(2, "")], ["{}\n{}\n", "\x0c\n"]);
     assert_split("\x1e{\"n\":\x1e{}", &stream, &[(1, "")], ["{}\n", "{\"n\":\n"]);
+}
+
+#[test]
+fn a_truncated_value_in_a_row_is_only_malformed_however_much_follows() {
+    let stream = options(|options| options.stream = true);
+    let validator = crate::validator(&r#"{"properties": {"n": {"type": "integer"}}}"#);
+    let kinds = |text: String| {
+        let report = validator.validate_slice(text.as_bytes(), &stream).unwrap();
+        Vec::from_iter(report.violations.iter().map(|violation| violation.kind))
+    };
+    assert_eq!(kinds("{\"n\": null\n".repeat(20_000)), [roca_json::Kind::Syntax; 20_000]);
+    // A sound one is cut at every sort of token while it is looked through.
+    for pad in 0..40 {
+        let items = "true, \"é,\\u00e9\", -1.5e3,\n".repeat(400);
+        let sound = format!("{{\"n\": null, {} \"m\": [{items} 0]}}", " ".repeat(pad));
+        assert_eq!(kinds(sound), [roca_json::Kind::Schema]);
+    }
 }
 
 #[test]

@@ -78,6 +78,15 @@ fn a_union_s_tag_may_stand_anywhere() {
 }
 
 #[test]
+fn a_wrong_first_item_before_the_tag_is_named_and_floods_nothing() {
+    let union = json!({"oneOf": [tagged("b", "integer"), tagged("a", "string")]});
+    let mut options = Options::default();
+    options.max_errors = usize::MAX;
+    let violations = report(&union, r#"{"rows": [1, BULK], "kind": "a"}"#, 40_000, &options).violations;
+    assert!(violations.len() <= 2 && violations.iter().any(|it| it.instance_location == "/rows/0"));
+}
+
+#[test]
 fn no_fault_is_told_twice_or_lost_beside_another() {
     let schema = json!({"required": ["id"], "properties": {"a": {"type": "null"}, "z": {"type": "null"}}, "if": {"required": ["a"]}, "then": rows()});
     let expected = [

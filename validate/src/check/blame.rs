@@ -23,6 +23,10 @@ use crate::{Excerpt, Kind, Violation};
 /// How often the live branches of a container may prove not to be the ones meant, before its document is left.
 const MAX_TIMES_ASTRAY: u8 = 8;
 
+/// How often they have to be confirmed before faults are explained without context. One time can be a tie: a
+/// wrong first item, before any tag, leaves alive just the branch that was not meant.
+const TIMES_TO_SETTLE: u8 = 3;
+
 /// A container of up to this many bytes is kept whole even if it breaks no rule, since it may hold a tag.
 const SHORT: u64 = 4 << 10;
 
@@ -54,7 +58,7 @@ impl Alone {
 impl Checker {
     /// The outermost of the containers down to `depth` in which it is not yet known which branch is meant.
     pub(super) fn first_unsettled(&self, depth: usize) -> Option<usize> {
-        let is_settled = |depth| self.large.get(&self.run, depth).is_some_and(|large| large.is_settled);
+        let is_settled = |depth| self.large.get(&self.run, depth).is_some_and(|large| large.times_confirmed >= TIMES_TO_SETTLE);
         (depth <= LEVELS).then(|| {
             (1..=depth).find(|&depth| self.run.opened(depth).layout.has_choices && !is_settled(depth))
         })?
@@ -214,10 +218,9 @@ impl Checker {
             return;
         }
         for level in open.clone() {
-            self.large
-                .entry(&self.run, level)
-                .into_iter()
-                .for_each(|large| large.is_settled = blames_subject);
+            if let Some(large) = self.large.entry(&self.run, level) {
+                large.times_confirmed = if blames_subject { large.times_confirmed.saturating_add(1) } else { 0 };
+            }
         }
         if let Some(innermost) = self.large.entry(&self.run, open.end - 1) {
             innermost.keep(subject, end, true);

@@ -38,8 +38,8 @@ pub(super) struct Large {
     later_bytes: usize,
     /// The violations that have been listed in what is kept of it.
     pub(super) listed: Vec<Listed>,
-    /// Whether an explanation has shown that its live branches are the ones that were meant.
-    pub(super) is_settled: bool,
+    /// How many explanations in a row have shown that its live branches are the ones that were meant.
+    pub(super) times_confirmed: u8,
     /// How many explanations have shown that they are not.
     pub(super) times_astray: u8,
     /// The value of the key that identifies objects, once it has been looked for.

@@ -2,7 +2,7 @@
 
 use std::ops::{ControlFlow, Range};
 
-use roca_json_model::token::End;
+use roca_json_model::token::{End, is_space};
 
 use super::{Checker, RecordSink, Sink};
 use crate::run::{Refusal, View};
@@ -110,7 +110,8 @@ impl RecordCutter {
                 self.copied.clear();
             }
             fits?;
-            let text = round.input.slice(document).trim_ascii_end();
+            let text = round.input.slice(document);
+            let text = &text[..text.iter().rposition(|&byte| !is_space(byte)).map_or(0, |last| last + 1)];
             self.copied
                 .extend(text.iter().map(|&byte| if matches!(byte, b'\n' | b'\r') { b' ' } else { byte }));
             self.copied.extend((!text.is_empty()).then_some(b'\n'));

@@ -7,10 +7,12 @@
 use std::ops::Range;
 
 use roca_json_model::product::Layout;
+use roca_json_model::syntax::Cause;
 use roca_json_model::token::End;
+use roca_json_model::tree::Tree;
 
 use crate::run::{Run, SMALL, Spot, View};
-use crate::scan::{Framing, byte_set};
+use crate::scan::{Framing, RECORD_SEPARATOR, byte_set};
 
 /// A small container or a scalar.
 #[derive(Clone, PartialEq, Eq)]
@@ -26,7 +28,7 @@ pub(super) enum Subject {
     Small { whole: Small, part: Small },
     /// The token's own value, which is large, as is every container around it.
     Large,
-    /// The input or its line ends in a small container: the mistake to report is that.
+    /// The input or its line ends in a small container, or that is no JSON: the mistake to report is that.
     Unfinished,
 }
 
@@ -96,6 +98,19 @@ impl Nesting {
 /// The bytes that [`Nesting::find_end`] has to look at.
 const MATTERS: [bool; 256] = byte_set(b"\"\\{}[]\n");
 
+/// The next length, past `seen`, at which a container of a sequence is checked for syntax. Otherwise each record
+/// that lacks its closing bracket would seem to be a large one that holds all the later records.
+fn next_pause(seen: u64) -> u64 {
+    [SMALL >> 8, SMALL >> 4].into_iter().find(|&pause| pause > seen).unwrap_or(SMALL)
+}
+
+/// Whether no JSON starts with `text`.
+fn is_broken(text: &[u8]) -> bool {
+    // A cut after one of these goes through no number, word or character.
+    let cut = memchr::memrchr3(b',', b'\n', RECORD_SEPARATOR, text).map_or(0, |last| last + 1);
+    Tree::parse(&text[..cut]).is_err_and(|error| !matches!(error.cause, Cause::Truncated | Cause::Empty))
+}
+
 impl Lookahead {
     /// Whether the token at `offset` has been rejected, and its report waits for more input.
     pub(super) fn is_waiting_at(&self, offset: u64) -> bool {
@@ -125,9 +140,11 @@ impl Lookahead {
             part: scalar,
         });
         let ends_at_newline = run.mode().framing == Framing::Lines;
+        let is_sequence = run.mode().framing == Framing::Sequence;
         while may_be_small(search.open, self.large_start) {
             let start = start_of(search.open);
-            let text = input.slice(search.next..(start + SMALL).clamp(search.next, input.limit()));
+            let pause = start + if is_sequence { next_pause(search.next - start) } else { SMALL };
+            let text = input.slice(search.next..pause.clamp(search.next, input.limit()));
             let stop = search.nesting.find_end(text, search.open, ends_at_newline);
             search.next += stop.map_or(text.len(), |at| at + 1) as u64;
             match stop.map(|at| text[at]) {
@@ -140,8 +157,10 @@ impl Lookahead {
                     }
                     search.open -= 1;
                 }
+                None if search.next < pause => return (input.end == End::Final).then_some(Subject::Unfinished),
+                None if is_sequence && is_broken(input.slice(start..pause)) => return Some(Subject::Unfinished),
                 None if search.next >= start + SMALL => self.large_start = Some(start),
-                None => return (input.end == End::Final).then_some(Subject::Unfinished),
+                None => {}
             }
         }
         Some(

@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 
 use roca_json_cli::report::Printer;
 use roca_json_cli::{Status, tell, with_advice};
+use roca_json_model::token::quote;
 
 use super::Flags;
 use super::inputs::{ALL_EXCLUDED, passed_over};
@@ -98,7 +99,8 @@ impl<'a> Reporter<'a> {
         match &outcome {
             Ok(summary) => {
                 if summary.documents == 0 && !self.totals.stopped_early {
-                    self.warn(format_args!("{name} is empty: it holds no document"));
+                    let at = self.flags.each.as_ref().map(|each| format!(" at {}", quote(each))).unwrap_or_default();
+                    self.warn(format_args!("{name} is empty{at}: it holds no document"));
                 }
                 self.totals.add(summary);
             }
