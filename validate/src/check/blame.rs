@@ -58,7 +58,9 @@ impl Alone {
 impl Checker {
     /// The outermost of the containers down to `depth` in which it is not yet known which branch is meant.
     pub(super) fn first_unsettled(&self, depth: usize) -> Option<usize> {
-        let is_settled = |depth| self.large.get(&self.run, depth).is_some_and(|large| large.times_confirmed >= TIMES_TO_SETTLE);
+        let is_settled = |depth| {
+            self.large.get(&self.run, depth).is_some_and(|large| large.times_confirmed >= TIMES_TO_SETTLE)
+        };
         (depth <= LEVELS).then(|| {
             (1..=depth).find(|&depth| self.run.opened(depth).layout.has_choices && !is_settled(depth))
         })?
@@ -219,7 +221,8 @@ impl Checker {
         }
         for level in open.clone() {
             if let Some(large) = self.large.entry(&self.run, level) {
-                large.times_confirmed = if blames_subject { large.times_confirmed.saturating_add(1) } else { 0 };
+                large.times_confirmed =
+                    if blames_subject { large.times_confirmed.saturating_add(1) } else { 0 };
             }
         }
         if let Some(innermost) = self.large.entry(&self.run, open.end - 1) {

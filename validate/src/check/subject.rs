@@ -157,8 +157,12 @@ impl Lookahead {
                     }
                     search.open -= 1;
                 }
-                None if search.next < pause => return (input.end == End::Final).then_some(Subject::Unfinished),
-                None if is_sequence && is_broken(input.slice(start..pause)) => return Some(Subject::Unfinished),
+                None if search.next < pause => {
+                    return (input.end == End::Final).then_some(Subject::Unfinished);
+                }
+                None if is_sequence && is_broken(input.slice(start..pause)) => {
+                    return Some(Subject::Unfinished);
+                }
                 None if search.next >= start + SMALL => self.large_start = Some(start),
                 None => {}
             }

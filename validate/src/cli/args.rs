@@ -35,7 +35,7 @@ pub struct Flags {
 
     /// Take the items of the array at this JSON Pointer, or an object's values, as the documents; '' is the root
     #[arg(long, value_name = "POINTER", value_parser = parse_pointer)]
-    each: Option<String>,
+    pub(super) each: Option<String>,
 
     /// Read YAML; implied by .yaml and .yml
     #[arg(long)]

@@ -99,7 +99,12 @@ impl<'a> Reporter<'a> {
         match &outcome {
             Ok(summary) => {
                 if summary.documents == 0 && !self.totals.stopped_early {
-                    let at = self.flags.each.as_ref().map(|each| format!(" at {}", quote(each))).unwrap_or_default();
+                    let at = self
+                        .flags
+                        .each
+                        .as_ref()
+                        .map(|each| format!(" at {}", quote(each)))
+                        .unwrap_or_default();
                     self.warn(format_args!("{name} is empty{at}: it holds no document"));
                 }
                 self.totals.add(summary);
