@@ -14,7 +14,10 @@ const SCHEMAS: usize = 20;
 const FILES_OF_EACH: usize = 100;
 
 /// `check-jsonschema` takes one schema a run. It gets the program as `$0` and the folders as arguments.
-const EACH_FOLDER: &str = r#"for it; do "$0" --disable-formats '*' --schemafile "$it/schema.json" "$it"/files/*.json || exit; done"#;
+/// By default it would refuse one of the real schemas for the escapes in a pattern.
+const EACH_FOLDER: &str = r#"for it; do
+    "$0" --regex-variant nonunicode --disable-formats '*' --schemafile "$it/schema.json" "$it"/files/*.json || exit
+done"#;
 
 pub fn measure(
     contenders: &Contenders,

@@ -67,6 +67,8 @@ fn sentence(violation: &Violation) -> String {
     let key = violation.instance_location.rsplit('/').next().unwrap_or_default().replace('_', "-");
     if COMMAND_LINE_ONLY.contains(&key.as_str()) {
         format!("unknown key \"{key}\": --{key} can be given only on the command line")
+    } else if violation.instance_location == "/check" {
+        format!("{}: write each entry under [[check]], with two brackets", violation.message)
     } else {
         violation.message.clone()
     }

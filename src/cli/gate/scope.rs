@@ -7,6 +7,7 @@ use roca_json_input::find::{Exclusions, Listing, is_pattern};
 
 use super::project::Project;
 use super::report::Report;
+use super::revision;
 
 pub(super) enum Scope {
     Everything,
@@ -15,7 +16,8 @@ pub(super) enum Scope {
 }
 
 impl Scope {
-    /// A file that does not exist still counts, since deleting one can break a schema that refers to it.
+    /// A file that has been deleted still counts, since that can break a schema which refers to it. One that
+    /// git has never heard of is a slip, and must not pass for a file with nothing to check.
     pub(super) fn new(project: &Project, arguments: &[PathBuf], report: &mut Report) -> Self {
         let mut touched = HashSet::new();
         for argument in arguments {
@@ -27,9 +29,8 @@ impl Scope {
             let listing = pattern.and_then(|it| Listing::of_pattern(it, &Exclusions::default()).ok());
             match listing.filter(|listing| !listing.files.is_empty()) {
                 Some(listing) => touched.extend(listing.files.iter().map(|file| project.physical(file))),
-                None => {
-                    report.warn(format_args!("there is no {}; it is taken as deleted", argument.display()))
-                }
+                None if revision::has_ever_held(project, argument) => {}
+                None => report.unchecked(&argument.to_string_lossy(), "there is no such file"),
             }
         }
         let scope = Self::Only(touched);

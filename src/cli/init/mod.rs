@@ -51,6 +51,12 @@ impl Init {
             let schema = entry.schema.as_deref().unwrap_or("the schemas that they name");
             tell(format_args!("{} for {schema}", Counted(entry.count, "file")));
         }
+        if plan.left_out > 0 {
+            tell(format_args!(
+                "left out {}, for which no schema was found",
+                Counted(plan.left_out, "data file")
+            ));
+        }
         if !plan.remote.is_empty() {
             tell("some files name a schema that has to be downloaded; their entry is commented out");
         }

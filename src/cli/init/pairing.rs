@@ -10,6 +10,8 @@ pub(super) struct Plan {
     pub(super) entries: Vec<Planned>,
     /// Patterns for the documents whose schemas would have to be downloaded.
     pub(super) remote: Vec<String>,
+    /// How many data files are in no pattern.
+    pub(super) left_out: u64,
 }
 
 pub(super) struct Planned {
@@ -73,7 +75,13 @@ pub(super) fn plan(survey: &Survey) -> Plan {
     };
     let keeps_all = entries.iter().all(is_reached);
     entries.retain(|entry| !is_reached(entry) || (keeps_all && entry.schema.is_some()));
-    Plan { entries, remote: take(Owner::NamedUrl, None).patterns }
+    let remote = take(Owner::NamedUrl, None);
+    let placed = entries.iter().map(|entry| entry.count).sum::<u64>() + remote.count;
+    Plan {
+        entries,
+        remote: remote.patterns,
+        left_out: (survey.documents.len() as u64).saturating_sub(placed),
+    }
 }
 
 fn owner(document: &FoundDocument, survey: &Survey) -> Option<Owner> {
@@ -160,8 +168,8 @@ impl Sweep<'_> {
         format!("{}{}*{}", self.folder, if self.is_deep { "**/" } else { "" }, self.extension)
     }
 
-    /// How many files it matches, if at least half are `owner`'s and none is another's. A file that names no
-    /// schema cannot go with those that do.
+    /// How many files it matches, if none is another's, and at least half are `owner`'s or the folder is named
+    /// after it. A file that names no schema cannot go with those that do.
     fn count(&self, owner: Owner, owners: &Owners) -> Option<u64> {
         let inside = owners.range(self.folder..).take_while(|(path, _)| path.starts_with(self.folder));
         let matched = inside.filter(|(path, _)| {
@@ -175,6 +183,6 @@ impl Sweep<'_> {
                 _ => return None,
             }
         }
-        (own >= unknown).then_some(own + unknown)
+        (self.is_deep || own >= unknown).then_some(own + unknown)
     }
 }

@@ -114,7 +114,7 @@ fn first_document(file: &Path, syntax: Syntax) -> Option<Value> {
     serde_json::from_str(documents.first()?.json()).ok()
 }
 
-/// A schema says so, or is called one and has a keyword, or cannot well be anything else.
+/// A schema says so, or is called one and is made of keywords, or cannot well be anything else.
 fn is_schema(path: &str, value: &Value) -> bool {
     const KEYWORDS: [&str; 11] = [
         "$defs",
@@ -129,13 +129,20 @@ fn is_schema(path: &str, value: &Value) -> bool {
         "required",
         "type",
     ];
+    const COMPANIONS: [&str; 8] =
+        ["$", "additional", "description", "format", "max", "min", "pattern", "title"];
     const TYPES: [&str; 7] = ["array", "boolean", "integer", "null", "number", "object", "string"];
     if let Some(name) = value["$schema"].as_str() {
         return is_meta_schema(name);
     }
     let has_keyword = KEYWORDS.iter().any(|&keyword| value.get(keyword).is_some());
+    // An example beside the schemas may have a key such as "items" too, but few of its keys look like that.
+    let is_like_keyword =
+        |key: &&String| KEYWORDS.contains(&key.as_str()) || COMPANIONS.iter().any(|it| key.starts_with(it));
+    let has_few_others =
+        value.as_object().is_some_and(|it| 2 * it.keys().filter(is_like_keyword).count() > it.len());
     let has_sound_type = value["type"].as_str().is_none_or(|name| TYPES.contains(&name));
-    (path.to_lowercase().contains("schema") && has_keyword && has_sound_type)
+    (path.to_lowercase().contains("schema") && has_keyword && has_few_others && has_sound_type)
         || (value["type"] == "object"
             && value["properties"].as_object().is_some_and(|it| it.values().all(Value::is_object)))
 }

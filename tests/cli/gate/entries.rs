@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use serde_json::Value;
 
-use super::{ENTRY, kinds, run_in, shop};
+use super::{ENTRY, commit, kinds, run_in, shop};
 use crate::sandbox::Sandbox;
 
 const BAD: &str = r#"{"quantity": -1}"#;
@@ -48,6 +48,7 @@ fn a_mistake_in_the_file_is_shown_at_its_line() {
 fn a_gate_with_nothing_to_check_does_not_pass() {
     let sandbox = Sandbox::with_schema("{}");
     sandbox.run("gate").fails_with("`roca-json init` writes one");
+    sandbox.write("roca-json.toml", "[check]").run("gate").refuses_at("roca-json.toml:1:1", "two brackets");
     sandbox.write("roca-json.toml", "").run("gate").fails_with("no [[check]] entry");
     sandbox.write("roca-json.toml", "[[check]]\nschema = 'schema.json'\nfiles = ['*.json']");
     sandbox.run("gate").refuses_at("roca-json.toml:3:9", "no file to check matches *.json");
@@ -105,6 +106,10 @@ fn files_limit_the_work_to_what_they_touch() {
     assert_eq!(kinds(&touching("roca-json.toml").exits(2)), [both[0], both[1], "error broken.json"]);
     assert_eq!(shop.run("gate README").exits(0).stdout, "nothing to check\n");
 
+    commit(&shop, ".");
+    shop.run("gate orders/typo.json").fails_with("there is no such file");
+    std::fs::remove_file(shop.path("orders/a.json")).unwrap();
+    shop.run("gate orders/a.json").exits(0);
     std::fs::remove_file(shop.path("schemas/parts/quantity.json")).unwrap();
     assert_eq!(kinds(&touching("schemas/parts/quantity.json").exits(2)), ["error schemas/order.json"]);
 }
@@ -118,6 +123,13 @@ fn a_file_in_two_entries_is_one_test_case() {
         report.descendants().filter(|case| case.attribute("name") == Some("orders/a.json")).count(),
         1
     );
+}
+
+#[test]
+fn a_summary_fails_every_file_that_it_stands_for() {
+    let shop = shop("summary = true");
+    let run = shop.write("orders/a.json", BAD).write("orders/old/b.json", BAD).run("gate --output junit");
+    run.rejects_with(r#"tests="3" failures="2""#);
 }
 
 #[test]

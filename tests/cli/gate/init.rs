@@ -27,7 +27,8 @@ fn documents_find_their_schemas_by_name_by_keys_and_by_their_own_word() {
         .write("package.json", r#"{"name": "shop", "version": "1"}"#)
         .write("node_modules/schema.json", ORDER);
     commit(sandbox.write("build/schema.json", ORDER).write(".gitignore", "build\n.cache"), ".");
-    sandbox.run("init").exits(0);
+    sandbox.write("schemas/samples/cart.json", r#"{"items": [], "owner": "me"}"#);
+    assert!(sandbox.run("init").exits(0).stderr.contains("left out 2 data files"));
     let expected = [
         r#"schema = "schemas/host.yaml""#,
         r#"files = ["deploy/*.yml"]"#,

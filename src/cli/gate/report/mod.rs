@@ -54,6 +54,8 @@ pub(super) struct Report {
     /// Each file that was looked at, and why it could not be checked. A file may come up under several
     /// entries, and is one test case, so they are all ended last.
     files: BTreeMap<String, Option<String>>,
+    /// How many violations each file has that no diagnostic of their own shows, because of `summary`.
+    summed_up: BTreeMap<String, u64>,
     /// What has been said of schemas, so that a file which several of them share is reported once.
     said: HashSet<String>,
     /// What to tell after the conclusion.
@@ -68,6 +70,7 @@ impl Report {
             form: gate.output,
             color: gate.color,
             files: BTreeMap::new(),
+            summed_up: BTreeMap::new(),
             said: HashSet::new(),
             notes: Vec::new(),
             counts: Counts { base: gate.base.clone().unwrap_or_default(), ..Counts::default() },
@@ -187,6 +190,7 @@ impl Report {
     /// Ends the report, and gives the status of the run.
     pub(super) fn finish(self) -> Result<Status, String> {
         if let Some(mut printer) = self.printer {
+            self.summed_up.iter().for_each(|(file, &count)| printer.set_violations(file, count));
             self.files.iter().for_each(|(file, failure)| printer.end_of_file(file, failure.as_deref()));
             let is_read = printer.is_open();
             printer.finish(&self.counts)?;

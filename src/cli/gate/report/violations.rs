@@ -40,6 +40,7 @@ impl<'a> Listener<'a> {
                 self.report.counts.documents.violations += 1;
                 self.report.counts.documents.stopped_early = self.flags.fail_fast;
                 if self.flags.summary {
+                    *self.report.summed_up.entry(file.to_owned()).or_default() += 1;
                     self.problems.add(file, violation);
                 } else {
                     self.wording().violation(file, &violation, |diagnostic| self.print(diagnostic));

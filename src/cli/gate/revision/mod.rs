@@ -199,6 +199,15 @@ impl Files for Revision<'_> {
     }
 }
 
+/// Whether any commit of the repository has a file or folder at `path`.
+pub(super) fn has_ever_held(project: &Project, path: &Path) -> bool {
+    let Some(folder) = project.repository.clone() else { return false };
+    let path = project.absolute(path);
+    let arguments =
+        ["--literal-pathspecs", "rev-list", "--all", "--max-count=1", "--", &path.to_string_lossy()];
+    Git { folder, allow_network: false }.run(&arguments).is_ok_and(|output| !output.stdout.is_empty())
+}
+
 /// What to say of a revision that git does not know. `remotes` has the name of a remote on each line.
 fn how_to_fetch(name: &str, is_shallow: bool, remotes: &str) -> String {
     let Some(remote) = remotes.lines().max_by_key(|&remote| remote == "origin") else {
