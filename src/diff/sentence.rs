@@ -8,7 +8,6 @@ use std::mem::discriminant;
 
 use roca_json_model::graph::{Check, Constant, Graph, NodeId, RuleId, Span, Types, alternatives};
 use roca_json_model::syntax::Container;
-use roca_json_model::token::quote;
 use roca_json_solver::{Step, Value};
 
 use super::Direction;
@@ -251,7 +250,9 @@ fn demand(graph: &Graph, check: &Check) -> Option<String> {
                 TYPE_NAMES.iter().filter(|(one, _)| types.meets(*one)).map(|&(_, name)| name.to_owned());
             alternatives(Vec::from_iter(names).into_iter())
         }
-        Check::Enum(constants) if !constants.is_empty() => alternatives(constants.iter().map(constant)),
+        Check::Enum(constants) if !constants.is_empty() => {
+            alternatives(constants.iter().map(Constant::to_json))
+        }
         Check::Literal { expected, .. } => expected.clone(),
         Check::Minimum { limit, exclusive } => {
             format!("{} {limit}", if *exclusive { "more than" } else { "at least" })
@@ -286,18 +287,10 @@ fn demand(graph: &Graph, check: &Check) -> Option<String> {
 /// The constants of `lenient` that are not `kept`. If one constant has replaced another, there is more to say.
 fn lost_constants(lenient: &Check, kept: &[Constant]) -> Option<String> {
     let Check::Enum(constants) = lenient else { return None };
-    let kept_texts: rustc_hash::FxHashSet<String> = kept.iter().map(constant).collect();
-    let lost: Vec<String> = constants.iter().map(constant).filter(|it| !kept_texts.contains(it)).collect();
+    let kept_texts: rustc_hash::FxHashSet<String> = kept.iter().map(Constant::to_json).collect();
+    let lost: Vec<String> =
+        constants.iter().map(Constant::to_json).filter(|it| !kept_texts.contains(it)).collect();
     (!lost.is_empty() && lost.len() < constants.len()).then(|| alternatives(lost.into_iter()))
-}
-
-fn constant(constant: &Constant) -> String {
-    match constant {
-        Constant::Null => "null".to_owned(),
-        Constant::Bool(value) => value.to_string(),
-        Constant::Number(text) => text.clone(),
-        Constant::String(text) => quote(text),
-    }
 }
 
 fn amount(span: Span, noun: &str) -> String {

@@ -170,6 +170,18 @@ pub enum Constant {
     String(String),
 }
 
+impl Constant {
+    /// Its JSON text.
+    pub fn to_json(&self) -> String {
+        match self {
+            Self::Null => "null".to_owned(),
+            Self::Bool(value) => value.to_string(),
+            Self::Number(text) => text.clone(),
+            Self::String(text) => token::quote(text),
+        }
+    }
+}
+
 /// A range of counts or positions, both ends included.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Encode, Decode)]
 pub struct Span {

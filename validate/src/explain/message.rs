@@ -89,7 +89,7 @@ pub(super) fn expectations(graph: &Graph, test: &Check) -> Vec<String> {
             let names = TYPE_NAMES.iter().filter(|(one, _)| types.meets(*one));
             return names.map(|(_, name)| (*name).to_owned()).collect();
         }
-        Check::Enum(constants) => return constants.iter().map(constant).collect(),
+        Check::Enum(constants) => return constants.iter().map(Constant::to_json).collect(),
         Check::Literal { expected, .. } => expected.clone(),
         Check::Minimum { limit, exclusive: false } => format!("at least {limit}"),
         Check::Minimum { limit, exclusive: true } => format!("more than {limit}"),
@@ -277,15 +277,6 @@ fn show(value: Value<'_>) -> Cow<'_, str> {
         Token::Open(Container::Array) => "an array".into(),
         Token::String(raw) => quote(&clip(&token::unescape(raw))).into(),
         _ => clip(value.text()),
-    }
-}
-
-fn constant(constant: &Constant) -> String {
-    match constant {
-        Constant::Null => "null".to_owned(),
-        Constant::Bool(value) => value.to_string(),
-        Constant::Number(text) => text.clone(),
-        Constant::String(text) => quote(text),
     }
 }
 

@@ -31,8 +31,9 @@ fn run() -> Result<bool, Box<dyn Error>> {
     };
     let has_flag = |name| flags.iter().any(|flag| flag == name);
     let schema = serde_json::from_slice(&fs::read(schema)?)?;
-    let validator =
-        jsonschema::options_for::<JsonText>().should_validate_formats(has_flag("--formats")).build(&schema)?;
+    let validator = jsonschema::options_for::<JsonText>()
+        .should_validate_formats(has_flag("--formats"))
+        .build(&schema)?;
     let valid = if has_flag("--violations") {
         let mut out = BufWriter::with_capacity(256 << 10, io::stdout().lock());
         let valid = for_each_document(input, |line, text| report(&validator, line, text, &mut out))?;
