@@ -3,8 +3,8 @@
 use roca_json_model::graph::{Span, Types};
 
 use crate::Solver;
-use crate::formula::Formula;
-use crate::value::{Json, Kind, Value};
+use crate::formula::{Formula, Term};
+use crate::value::{Json, Kind, Value, is_moderate};
 
 impl Solver {
     /// The values of these `types`. Either type of integer stands for all numbers.
@@ -18,6 +18,34 @@ impl Solver {
         let mut parts: Vec<Formula> = sized.map(|kind| self.terms.size(kind, sizes)).collect();
         parts.push(self.of_types(types));
         self.terms.all(parts)
+    }
+
+    /// The whole numbers, however they are written.
+    pub fn integers(&mut self) -> Formula {
+        let one = self.values.number("1");
+        let parts = [self.of_types(Types::NUMBER), self.terms.atom(Kind::Number, Term::MultipleOf(one))];
+        self.terms.all(parts)
+    }
+
+    /// The numbers from `least` to `most`, which are JSON text, unless one is too long to calculate with.
+    pub fn between(&mut self, least: &str, most: &str) -> Option<Formula> {
+        if !is_moderate(least) || !is_moderate(most) {
+            return None;
+        }
+        let [least, most] = [least, most].map(|text| {
+            let number = self.values.number(text);
+            self.values.canonical(number)
+        });
+        let parts = [
+            self.terms.atom(Kind::Number, Term::Minimum { limit: least, exclusive: false }),
+            !self.terms.atom(Kind::Number, Term::Minimum { limit: most, exclusive: true }),
+        ];
+        Some(self.terms.all(parts))
+    }
+
+    /// About how long the text of `value` is.
+    pub fn bytes(&self, value: Value) -> usize {
+        self.values.bytes(value)
     }
 
     /// Whether `value` has one of the `types`, which are read as in [`Self::of_types`].

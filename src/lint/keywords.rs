@@ -1,6 +1,6 @@
 //! Keys that look as if they asked something, and do not.
 
-use roca_json_model::graph::Check;
+use roca_json_model::graph::{Check, NodeId, Types};
 use roca_json_model::token::quote;
 use roca_json_model::tree::Value;
 
@@ -18,6 +18,7 @@ impl<'a> Linter<'a> {
                     && keyword.takes(value)
                     && !asks_nothing(key, value)
                     && let Some(reason) = self.why_ignored(written, &keyword)
+                    && !(key == "type" && self.has_type_anyway(node, value))
                 {
                     self.remark(node, &[key], Kind::Ignored, format!("`{key}` is ignored{reason}"));
                 }
@@ -57,6 +58,19 @@ impl<'a> Linter<'a> {
             _ => return None,
         };
         Some(format!(" without {missing} beside it"))
+    }
+
+    /// Whether all values of `node` have a type that `names` lists, so that ignoring it changes nothing.
+    fn has_type_anyway(&mut self, node: NodeId, names: Value<'_>) -> bool {
+        let names = Vec::from_iter(std::iter::once(names).chain(names.children()).map(Value::text));
+        let is_listed = |name: &str| names.contains(&quote(name).as_bytes());
+        let listed = TYPES.into_iter().filter(|(_, name)| is_listed(name));
+        let mut allowed = self.solver.of_types(listed.fold(Types::NONE, |all, (types, _)| all.with(types)));
+        if is_listed("integer") {
+            let integers = self.solver.integers();
+            allowed = self.solver.any([allowed, integers]);
+        }
+        !self.solver.is_possible([self.solver.node(node), !allowed])
     }
 
     /// Reports the keywords about a type that `type` rules out, such as `minItems` for a string.

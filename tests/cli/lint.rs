@@ -177,6 +177,9 @@ fn ignored_keywords_depend_on_the_draft() {
     let beside = |draft| json!({"$schema": draft, "$ref": "#/definitions/a", "maxLength": 1, "title": "a", "definitions": {"a": {}}});
     finds(beside(DRAFT_7), &["ignored #/maxLength: `maxLength` is ignored beside `$ref` in draft 7"]);
     finds(beside("https://json-schema.org/draft/2019-09/schema"), &[]);
+    let typed = |name| json!({"$schema": DRAFT_7, "$ref": "#/definitions/a", "type": name, "definitions": {"a": {"enum": [1, 2.5]}}});
+    finds(typed("integer"), &["ignored #/type:"]);
+    finds(typed("number"), &[]);
     finds(json!({"$schema": DRAFT_4, "const": 1}), &["ignored #/const:"]);
     finds(json!({"$schema": DRAFT_7, "unevaluatedProperties": false}), &["ignored #/unevaluatedProperties:"]);
     finds(
