@@ -63,6 +63,7 @@
 
 pub mod cli;
 pub mod diff;
+pub mod examples;
 pub mod lint;
 mod questions;
 

@@ -3,6 +3,7 @@
 mod cache;
 mod check;
 mod diff;
+mod examples;
 mod gate;
 mod init;
 mod inspect;
@@ -38,6 +39,7 @@ enum Command {
     Lint(lint::Lint),
     Gate(gate::Gate),
     Init(init::Init),
+    Examples(examples::Command),
     Learn(Learn),
     Validate(Validate),
     Inspect(inspect::Inspect),
@@ -62,6 +64,7 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> 
         Ok(Command::Lint(lint)) => lint.run(),
         Ok(Command::Gate(gate)) => gate.run(),
         Ok(Command::Init(init)) => init.run(),
+        Ok(Command::Examples(examples)) => examples.run(),
         Ok(Command::Learn(learn)) => learn.run(),
         Ok(Command::Validate(validate)) => validate.run(),
         Ok(Command::Inspect(inspect)) => inspect.run(),

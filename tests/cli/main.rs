@@ -4,6 +4,7 @@ mod blame;
 mod cache;
 mod delegation;
 mod diff;
+mod examples;
 mod files;
 mod gate;
 mod inspect;
