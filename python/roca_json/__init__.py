@@ -18,6 +18,7 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Literal, NotRequired, Protocol, TypedDict
 
 from . import _native
+from ._authoring import Example, Examples, LintFinding, Unreached
 from ._diff import Diff, Finding
 from ._native import Error, InputError, LimitError, ModelError, SchemaError
 
@@ -27,15 +28,21 @@ if TYPE_CHECKING:
 __all__ = [
     "Diff",
     "Error",
+    "Example",
+    "Examples",
     "Finding",
     "InputError",
     "LimitError",
+    "LintFinding",
     "Model",
     "ModelError",
     "SchemaError",
+    "Unreached",
     "Violation",
     "diff",
+    "examples",
     "learn",
+    "lint",
 ]
 __version__: str = _native.VERSION
 
@@ -118,6 +125,22 @@ def diff(
     locations = [accept] if isinstance(accept, str) else list(accept)
     keywords = {"mode": mode, "strict": bool(strict), "accept": locations}
     return Diff(*_native.diff(first, second, keywords, _reading(**reading)))
+
+
+def lint(schema: Mapping[str, Any] | bool | bytes | _Path, **reading: Any) -> list[LintFinding]:
+    """Finds what is legal in a schema, and surely a mistake. It takes what `learn` takes."""
+    return _native.lint(_schema_source(schema), _reading(**reading))
+
+
+def examples(
+    schema: Mapping[str, Any] | bool | bytes | _Path, *, invalid: bool = False, seed: int = 0, **reading: Any
+) -> Examples:
+    """Makes a few documents that reach every part of a schema, or `invalid` ones that each break one keyword.
+
+    The `seed` varies the values. The other keywords are those of `learn`.
+    """
+    documents, unreached = _native.examples(_schema_source(schema), bool(invalid), seed, _reading(**reading))
+    return Examples([Example(*each) for each in documents], [Unreached(*each) for each in unreached])
 
 
 class Model:

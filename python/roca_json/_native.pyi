@@ -2,6 +2,7 @@ from collections.abc import Mapping
 from os import PathLike
 from typing import Literal, final
 
+from ._authoring import LintFinding
 from ._diff import Finding
 
 VERSION: str
@@ -34,4 +35,8 @@ def diff(
     keywords: Mapping[str, object],
     reading: Mapping[str, object],
 ) -> tuple[Literal["compatible", "breaking", "undecided"], list[Finding], list[str]]: ...
+def lint(schema: Mapping[str, str], reading: Mapping[str, object]) -> list[LintFinding]: ...
+def examples(
+    schema: Mapping[str, str], invalid: bool, seed: int, reading: Mapping[str, object]
+) -> tuple[list[tuple[str, list[str], str | None]], list[tuple[str, str, str]]]: ...
 def run(arguments: list[str]) -> int: ...

@@ -43,11 +43,7 @@ pub(crate) enum Schema {
 pub(crate) fn learn(py: Python<'_>, schema: Schema, keywords: Keywords) -> PyResult<Engine> {
     let options = keywords.options()?;
     let pool = pool()?;
-    let loaded = supervise(py, move |_| match schema {
-        Schema::File { path } => roca_json::Schema::load(&path, &options),
-        Schema::Text { text } => roca_json::Schema::load_text(&text, &options),
-    })?;
-    let schema = loaded.map_err(|error| errors::from_learning(&error.clone().into(), error.remedy()))?;
+    let schema = schema.load(py, options)?;
     for warning in schema.warnings() {
         // The second frame is the caller of `roca_json.learn`.
         let message = CString::new(warning.to_string().replace('\0', " "))?;
@@ -61,6 +57,16 @@ pub(crate) fn learn(py: Python<'_>, schema: Schema, keywords: Keywords) -> PyRes
 pub(crate) fn pool() -> PyResult<rayon::ThreadPool> {
     let pool = rayon::ThreadPoolBuilder::new().stack_size(STACK_BYTES).build();
     pool.map_err(|error| PyRuntimeError::new_err(format!("cannot start threads: {error}")))
+}
+
+impl Schema {
+    pub(crate) fn load(self, py: Python<'_>, options: LearnOptions) -> PyResult<roca_json::Schema> {
+        let loaded = supervise(py, move |_| match self {
+            Self::File { path } => roca_json::Schema::load(&path, &options),
+            Self::Text { text } => roca_json::Schema::load_text(&text, &options),
+        })?;
+        loaded.map_err(|error| errors::from_learning(&error.clone().into(), error.remedy()))
+    }
 }
 
 impl Keywords {

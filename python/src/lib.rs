@@ -4,6 +4,7 @@
 //! moves bytes to the engine without the GIL (`interrupt`), from files (`source`, `files`) and from Arrow
 //! (`column`). Violations go back as the lines that the command prints for `--output json`.
 
+mod authoring;
 mod column;
 mod diff;
 mod engine;
@@ -22,6 +23,8 @@ mod _native {
 
     use pyo3::prelude::*;
 
+    #[pymodule_export]
+    use crate::authoring::{examples, lint};
     #[pymodule_export]
     use crate::diff::diff;
     #[pymodule_export]
