@@ -28,6 +28,9 @@ pub struct Schema {
     written: Vec<Written>,
     pub(crate) walked: Walked,
     warnings: Vec<Warning>,
+    /// Why it may be the wrong file or the wrong part of one, if it asks nothing of a document.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only the command tells it"))]
+    pub(crate) doubt: Option<&'static str>,
     corpus: Vec<Vec<u8>>,
 }
 
@@ -125,6 +128,8 @@ impl Schema {
 
     fn new<'r>(mut index: Index<'r>, root: &'r Value, options: &Options) -> Result<Self, LoadError> {
         let mut walked = lower::walk(&mut index, root, options.formats)?;
+        let asks_nothing = walked.graph[Graph::ROOT].rules.is_empty() && index.warnings.is_empty();
+        let doubt = asks_nothing.then(|| doubt_about(root)).flatten();
         let mut documents = index.documents.list;
         // A schema that names no other file gives the same model wherever it lies.
         if documents.iter().rposition(|document| document.uri.starts_with("file:")) == Some(0) {
@@ -135,6 +140,20 @@ impl Schema {
         let (sources, written) =
             read.map(|(uri, written)| (Source::compact(uri, written.json()), written)).unzip();
         let bundle = Bundle { sources, draft: options.draft, formats: options.formats };
-        Ok(Self { bundle, written, walked, warnings: index.warnings, corpus: options.corpus.clone() })
+        Ok(Self { bundle, written, walked, warnings: index.warnings, doubt, corpus: options.corpus.clone() })
+    }
+}
+
+/// What to tell of a `schema` from which no rule came, unless it plainly means to accept everything.
+fn doubt_about(schema: &Value) -> Option<&'static str> {
+    const LABELS: [&str; 6] = ["$schema", "$id", "id", "$comment", "title", "description"];
+    let has_key = |wanted: fn(&str) -> bool| schema.as_object().is_some_and(|it| it.keys().any(|key| wanted(key)));
+    // The rules of these come later, or depend on the options.
+    if has_key(|key| ["unevaluated", "format", "content"].iter().any(|start| key.starts_with(start))) {
+        None
+    } else if has_key(|key| matches!(key, "$defs" | "definitions")) {
+        Some("only its definitions ask anything; name one after the file, as in FILE#/$defs/NAME")
+    } else {
+        has_key(|key| !LABELS.contains(&key)).then_some("is it a document, and not the schema?")
     }
 }

@@ -61,12 +61,15 @@ pub struct Place {
 impl Finding {
     /// Whether `location` names its keyword.
     pub(super) fn is_at(&self, location: &str) -> bool {
-        let Place { pointer, schema_uri, .. } = &self.keyword;
+        let Place { pointer, schema_uri, location: written } = &self.keyword;
+        let is_folder = |start: &str| start.is_empty() || start.ends_with('/');
         let document = location.strip_suffix(pointer.as_str());
         matches!(document, Some("" | "#"))
-            || document
-                .and_then(|it| it.strip_suffix('#'))
-                .is_some_and(|uri| Some(uri) == schema_uri.as_deref())
+            || document.and_then(|it| it.strip_suffix('#')).is_some_and(|name| {
+                let file = written.as_ref().map(|written| written.file.as_str());
+                let ends_with_name = |whole: &str| whole.strip_suffix(name).is_some_and(is_folder);
+                schema_uri.as_deref().into_iter().chain(file).any(ends_with_name)
+            })
     }
 }
 

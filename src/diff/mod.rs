@@ -87,7 +87,7 @@ pub struct Options {
     /// Whether a finding of the kind [`Kind::Undeclared`] makes the verdict [`Verdict::Breaking`].
     pub strict: bool,
     /// The breaks that are intended, each by its keyword's location: a JSON Pointer, which may follow a `#`
-    /// or, to name one document only, that document's URI and a `#`.
+    /// or, to name one document only, that document's URI or path, or the last parts of one, and a `#`.
     pub accept: Vec<String>,
 }
 

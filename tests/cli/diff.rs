@@ -244,3 +244,28 @@ fn every_form_of_report_shows_the_break() {
     }
     assert_eq!(orders().run("diff old.json new.json --quiet").exits(1).stdout, "");
 }
+
+#[test]
+fn an_accepted_break_may_name_its_file_by_a_path() {
+    let sandbox = Sandbox::new();
+    for (folder, most) in [("old", 10), ("new", 5)] {
+        sandbox.write(format!("{folder}/root.json"), r#"{"$ref": "common.json"}"#);
+        sandbox.write(format!("{folder}/common.json"), json!({"maxLength": most}).to_string());
+    }
+    for (file, status) in [("common.json", 0), ("new/common.json", 0), ("mon.json", 1), ("root.json", 1)] {
+        sandbox.run(&format!("diff old/root.json new/root.json --accept {file}#/maxLength")).exits(status);
+    }
+}
+
+#[test]
+fn a_comparison_that_can_see_nothing_is_warned_of() {
+    let warning = |schema| compare(&schema, &schema, "").exits(0).stderr;
+    assert!(warning(json!({"$defs": {"id": {"type": "string"}}})).contains("only its definitions ask anything"));
+    assert!(warning(json!({"sku": 1})).contains("is it a document"));
+    for schema in [json!({"title": "Anything"}), json!({"unevaluatedItems": false}), json!({"minimum": 1})] {
+        assert_eq!(warning(schema), "");
+    }
+    let (sandbox, root) = (Sandbox::new(), r#"{"$ref": "common.json"}"#);
+    sandbox.write("root.json", root).write("common.json", r#"{"type": "null"}"#);
+    assert!(sandbox.pipe("diff - root.json", root).exits(0).stderr.contains("common.json as that is now"));
+}

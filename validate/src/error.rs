@@ -40,7 +40,8 @@ pub enum Error {
         pointer: String,
     },
     /// [`Options::each`](crate::Options::each) leads to no container in an outermost value.
-    #[error("line {line}, column {column}: the value that ends here has no array or object at {pointer:?}")]
+    #[error("line {line}, column {column}: the value that ends here has no array or object at {pointer:?}{}",
+        if pointer == "/" { " (the root is \"\")" } else { "" })]
     #[non_exhaustive]
     NothingFound {
         /// The line, from 1.

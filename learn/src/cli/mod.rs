@@ -122,6 +122,9 @@ impl Learner {
         for warning in schema.warnings().iter().filter(|_| !self.quiet) {
             tell(format_args!("warning: {warning}"));
         }
+        if let Some(doubt) = schema.doubt.filter(|_| !self.quiet) {
+            tell(format_args!("warning: {} accepts every document: {doubt}", schema.file()));
+        }
     }
 
     /// Learns `schema`, with progress on a terminal and a warning for each place that is delegated.

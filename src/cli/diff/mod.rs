@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use clap::ValueHint;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use roca_json_cli::report::{Color, Form, Printer};
-use roca_json_cli::{Status, parse_size, plain};
+use roca_json_cli::{Status, parse_size, plain, tell};
 use roca_json_learn::cli::{Learner, Refusal, SchemaFlags, WithStdin};
 use roca_json_model::ModelError;
 
@@ -138,6 +138,12 @@ impl Diff {
         (options.allow_comments, options.ignore_tags) = (self.allow_comments, self.ignore_tags);
         let schema = Schema::load_from(&WithStdin, path, &options)?;
         Learner { threads: None, quiet: self.quiet }.warn(&schema);
+        if let Some(file) = schema.files().nth(1).filter(|_| path.as_os_str() == "-" && !self.quiet) {
+            tell(format_args!(
+                "warning: the version on standard input refers to {file} as that is now, so changes to it are not \
+                 seen; `gate --base` takes every file from a revision"
+            ));
+        }
         Ok(Version::from_schema(schema).map_err(|error| format!("{}: {}", path.display(), plain(&error)))?)
     }
 

@@ -51,7 +51,7 @@ pub struct Flags {
 
     /// Pass over this many lines of a header at the start of each file
     #[arg(long, value_name = "N", default_value_t = 0, hide_default_value = true)]
-    skip_lines: u64,
+    pub(super) skip_lines: u64,
 
     /// Accept comments and trailing commas in JSON; implied by .jsonc
     #[arg(long)]

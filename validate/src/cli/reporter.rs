@@ -99,12 +99,11 @@ impl<'a> Reporter<'a> {
         match &outcome {
             Ok(summary) => {
                 if summary.documents == 0 && !self.totals.stopped_early {
-                    let at = self
-                        .flags
-                        .each
-                        .as_ref()
-                        .map(|each| format!(" at {}", quote(each)))
-                        .unwrap_or_default();
+                    let at = match (&self.flags.each, self.flags.skip_lines) {
+                        (Some(each), _) => format!(" at {}", quote(each)),
+                        (None, 1..) => " past the skipped lines".to_owned(),
+                        (None, 0) => String::new(),
+                    };
                     self.warn(format_args!("{name} is empty{at}: it holds no document"));
                 }
                 self.totals.add(summary);

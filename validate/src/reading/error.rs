@@ -17,7 +17,7 @@ pub enum ReadError {
     #[error(transparent)]
     Validating(Error),
     /// It was to be split, and does not hold records of JSON.
-    #[error("{}", if *is_json { "it is read as one document, which has no records to write" } else { "only records of JSON can be written" })]
+    #[error("{}", if *is_json { "it is read as one document, which has no records to write unless a pointer to each is given" } else { "only records of JSON can be written" })]
     #[non_exhaustive]
     NoRecords {
         /// Whether it is JSON, and so may have records if it is read in another way.
