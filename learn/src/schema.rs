@@ -147,7 +147,8 @@ impl Schema {
 /// What to tell of a `schema` from which no rule came, unless it plainly means to accept everything.
 fn doubt_about(schema: &Value) -> Option<&'static str> {
     const LABELS: [&str; 6] = ["$schema", "$id", "id", "$comment", "title", "description"];
-    let has_key = |wanted: fn(&str) -> bool| schema.as_object().is_some_and(|it| it.keys().any(|key| wanted(key)));
+    let has_key =
+        |wanted: fn(&str) -> bool| schema.as_object().is_some_and(|it| it.keys().any(|key| wanted(key)));
     // The rules of these come later, or depend on the options.
     if has_key(|key| ["unevaluated", "format", "content"].iter().any(|start| key.starts_with(start))) {
         None

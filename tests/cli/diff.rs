@@ -260,7 +260,9 @@ fn an_accepted_break_may_name_its_file_by_a_path() {
 #[test]
 fn a_comparison_that_can_see_nothing_is_warned_of() {
     let warning = |schema| compare(&schema, &schema, "").exits(0).stderr;
-    assert!(warning(json!({"$defs": {"id": {"type": "string"}}})).contains("only its definitions ask anything"));
+    assert!(
+        warning(json!({"$defs": {"id": {"type": "string"}}})).contains("only its definitions ask anything")
+    );
     assert!(warning(json!({"sku": 1})).contains("is it a document"));
     for schema in [json!({"title": "Anything"}), json!({"unevaluatedItems": false}), json!({"minimum": 1})] {
         assert_eq!(warning(schema), "");
