@@ -82,7 +82,9 @@ fn a_wrong_first_item_before_the_tag_is_named_and_floods_nothing() {
     let union = json!({"oneOf": [tagged("b", "integer"), tagged("a", "string")]});
     let mut options = Options::default();
     options.max_errors = usize::MAX;
-    let violations = report(&union, r#"{"rows": [1, BULK], "kind": "a"}"#, 40_000, &options).violations;
+    let Report { violations, summary, .. } =
+        report(&union, r#"{"rows": [1, BULK], "kind": "a"}"#, 40_000, &options);
+    assert!(summary.is_branch_cut_short && !summary.is_cut_short);
     assert!(violations.len() <= 2 && violations.iter().any(|it| it.instance_location == "/rows/0"));
 }
 

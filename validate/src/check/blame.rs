@@ -66,6 +66,11 @@ impl Checker {
         })?
     }
 
+    /// Whether the run has too often proved not to follow the meant branch of the container at `depth`.
+    pub(super) fn is_astray(&self, depth: usize) -> bool {
+        self.large.get(&self.run, depth).is_some_and(|large| large.times_astray >= MAX_TIMES_ASTRAY)
+    }
+
     /// Explains a `value` that the run stands in, unless it is not JSON.
     pub(super) fn explain_alone(&mut self, value: &Small) -> Option<Alone> {
         let (input, room) = (self.history.input(End::Open), self.verdicts.room(self.run.documents()));
@@ -231,9 +236,6 @@ impl Checker {
         if let Some(outermost) = self.large.entry(&self.run, open.start) {
             outermost.listed.extend(listed);
             outermost.times_astray += u8::from(!blames_subject);
-            if outermost.times_astray == MAX_TIMES_ASTRAY {
-                self.verdicts.cut_short();
-            }
         }
     }
 

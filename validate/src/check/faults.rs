@@ -83,11 +83,18 @@ impl Checker {
                     return self.leave_to_syntax(spot, end);
                 };
                 self.verdicts.last_rejected = Some(self.run.offset());
+                let is_astray = context.is_some_and(|depth| self.is_astray(depth));
                 match whole {
                     Some(whole) => self.forgive(&whole)?,
                     None => self.run.forgive_token(&self.history.input(end))?,
                 }
-                self.after_report(document, depth, has_more, end)
+                if !is_astray {
+                    return self.after_report(document, depth, has_more, end);
+                }
+                self.verdicts.close_list();
+                self.verdicts.summary.is_branch_cut_short = true;
+                self.close_document(end);
+                Ok(())
             }
         }
     }

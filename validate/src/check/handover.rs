@@ -238,7 +238,8 @@ impl Checker {
             self.read_until(range.end, read_at)?;
         }
         if !is_between_documents && verdicts.faulty.is_some() && self.verdicts.room(document) == 0 {
-            self.verdicts.cut_short();
+            self.verdicts.close_list();
+            self.verdicts.summary.is_cut_short = true;
             self.close_document(End::Open);
         }
         self.split(End::Open, sink);

@@ -75,9 +75,8 @@ impl Verdicts {
     }
 
     /// Lists no more violations of the last invalid document, though it may have more.
-    pub(super) fn cut_short(&mut self) {
+    pub(super) fn close_list(&mut self) {
         self.faulty.iter_mut().for_each(|faulty| faulty.room = 0);
-        self.summary.is_cut_short = true;
     }
 
     /// Lists a violation of the last invalid document, if that has room for it.

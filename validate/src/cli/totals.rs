@@ -36,7 +36,12 @@ impl Totals {
 
     /// What the reader should know about a report that has at most `max_errors` violations of a document.
     pub fn notes(&self, max_errors: usize) -> impl Iterator<Item = String> {
-        let list = if self.is_cut_short {
+        let list = if self.is_cut_short && max_errors == usize::MAX {
+            Some(
+                "the report is cut short where faults lie so deep that their pointers come to megabytes"
+                    .to_owned(),
+            )
+        } else if self.is_cut_short {
             Some(format!(
                 "the report is cut short at {} a document; use --max-errors 0 for all, \
                  or --summary to count each distinct problem",
