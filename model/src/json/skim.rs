@@ -86,9 +86,9 @@ impl Print {
     }
 }
 
-/// The offset of the first quote, backslash or control character from `at` on, or one past the text.
+/// The offset of the first quote, backslash or control character from `at` on, or else the end of the text.
 #[inline]
-fn plain_end(text: &[u8], mut at: usize) -> usize {
+pub fn plain_end(text: &[u8], mut at: usize) -> usize {
     const ONES: u64 = u64::MAX / 255;
     // Eight bytes at a time. Subtracting borrows from the top bit of a byte that was below the limit. It may
     // mark later bytes too, but the first mark is always right.

@@ -90,7 +90,7 @@ impl Checker {
 
     /// Lists those violations, which are all that the `subject` has, and says whether some were left out.
     pub(super) fn list_alone(&mut self, alone: Alone, subject: &Small, sink: &mut Sink<'_>) -> bool {
-        let (Alone { mut explanation, surroundings, start, key }, graph) =
+        let (Alone { mut explanation, mut surroundings, start, key }, graph) =
             (alone, self.run.matchers().graph());
         if explanation.findings.is_empty() && !self.verdicts.has_listed() {
             explanation.findings.push(Finding::vague(graph, Graph::ROOT, 0));
@@ -100,7 +100,8 @@ impl Checker {
             && subject.depth <= self.run.depth()
             && (subject.range.end.saturating_sub(HEAD)..subject.range.start)
                 .contains(&self.run.opened(subject.depth).start);
-        for finding in explanation.findings {
+        let count = explanation.findings.len();
+        for (number, finding) in (1..).zip(explanation.findings) {
             let offset = match finding.at {
                 At::Key => key,
                 At::Offset(at) => start + at as u64,
@@ -112,7 +113,8 @@ impl Checker {
                     .into_iter()
                     .for_each(|large| large.listed.push(Listed::in_child(offset)));
             }
-            self.verdicts.list(surroundings.violation(graph, finding, &self.history, offset), sink);
+            self.verdicts
+                .list(surroundings.violation(graph, finding, &self.history, offset, number == count), sink);
         }
         explanation.has_more
     }
@@ -132,7 +134,7 @@ impl Checker {
         if context.is_some() {
             self.large.keep_heads(&self.run, &self.history, open.end);
         }
-        let surroundings = self.surroundings(open.start - 1, depth);
+        let mut surroundings = self.surroundings(open.start - 1, depth);
 
         let (input, mut abridged) = (self.history.input(End::Open), Abridged::default());
         let mut outermost = subject.clip().map(|clip| (clip, subject.start));
@@ -203,7 +205,7 @@ impl Checker {
                 self.verdicts.summary.is_branch_cut_short |=
                     !is_in_subject_at_hand && !abridged.is_bracket(at);
                 listed.push(entry);
-                self.verdicts.list(surroundings.violation(graph, finding, clip, offset), sink);
+                self.verdicts.list(surroundings.violation(graph, finding, clip, offset, false), sink);
             }
         }
 
@@ -314,15 +316,26 @@ impl Checker {
 
 impl Surroundings {
     /// The violation for a `finding` at `offset`, which lies in `text`.
-    fn violation(&self, graph: &Graph, finding: Finding, text: &impl Quotable, offset: u64) -> Found {
-        let join = |start: &str, rest: String| if start.is_empty() { rest } else { [start, &rest].concat() };
+    /// The last one takes the pointer, of which the others get copies.
+    #[inline(always)]
+    fn violation(
+        &mut self,
+        graph: &Graph,
+        finding: Finding,
+        text: &impl Quotable,
+        offset: u64,
+        is_last: bool,
+    ) -> Found {
+        let pointer = if is_last { std::mem::take(&mut self.pointer) } else { self.pointer.clone() };
+        let Pointer { exact, general } = pointer;
+        let join = |start: String, rest: String| if start.is_empty() { rest } else { start + &rest };
         let violation = Violation {
             kind: Kind::Schema,
             line: 0,
             column: 0,
             offset,
-            instance_location: join(&self.pointer.exact, finding.pointer),
-            general_location: join(&self.pointer.general, finding.general_pointer),
+            instance_location: join(exact, finding.pointer),
+            general_location: join(general, finding.general_pointer),
             keyword_location: finding.keyword_location,
             schema_uri: graph.foreign_document(finding.node).map(str::to_owned),
             message: finding.message,

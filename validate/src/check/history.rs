@@ -189,7 +189,13 @@ fn excerpt(text: &[u8], at: usize) -> Excerpt {
     const CUT: char = char::REPLACEMENT_CHARACTER;
     let decode =
         |bytes| simdutf8::basic::from_utf8(bytes).map_or_else(|_| String::from_utf8_lossy(bytes), Into::into);
-    let (head, tail) = (decode(before), decode(after));
+    // In one piece the line is mostly long enough for the vector check.
+    let line = simdutf8::basic::from_utf8(&text[at - before.len()..at + after.len()]).ok();
+    let (head, tail): (std::borrow::Cow<str>, _) =
+        match line.and_then(|line| line.split_at_checked(before.len())) {
+            Some((head, tail)) => (head.into(), tail.into()),
+            None => (decode(before), decode(after)),
+        };
     Excerpt {
         before: if before.len() > SHOWN {
             ["…", head.trim_start_matches(CUT)].concat()

@@ -7,6 +7,7 @@
 use std::ops::Range;
 
 use roca_json_model::product::Layout;
+use roca_json_model::skim;
 use roca_json_model::syntax::Cause;
 use roca_json_model::token::End;
 use roca_json_model::tree::Tree;
@@ -84,6 +85,9 @@ impl Nesting {
         while at < text.len() {
             // Most bytes change nothing, and a loop that only looks for the others is several times quicker.
             if !self.is_escaped {
+                if self.is_in_string {
+                    at = skim::plain_end(text, at);
+                }
                 at += text[at..].iter().position(|&byte| MATTERS[usize::from(byte)])?;
             }
             if (self.take(text[at]) && self.depth < depth) || (text[at] == b'\n' && ends_at_newline) {

@@ -80,6 +80,7 @@ impl Verdicts {
     }
 
     /// Lists a violation of the last invalid document, if that has room for it.
+    #[inline(always)]
     pub(super) fn list(&mut self, found: Found, sink: &mut Sink<'_>) {
         if let Some(faulty) = self.faulty.as_mut().filter(|faulty| faulty.room > 0) {
             faulty.room -= 1;
@@ -88,6 +89,7 @@ impl Verdicts {
     }
 
     /// Hands a violation to the sink, or holds it if these are a scout's.
+    #[inline(always)]
     pub(super) fn pass_on(&mut self, found: Found, sink: &mut Sink<'_>) {
         if let Some(held) = &mut self.held {
             held.push(Found { invalid: self.summary.invalid, ..found });

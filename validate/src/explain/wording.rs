@@ -271,17 +271,18 @@ impl<'w, 'j, 'a> Writer<'w, 'j, 'a> {
         };
         let (pointer, general_pointer) = pointers::of(self.judge, value, &mut self.phrases.path);
         self.deep_pointers += pointer.len().saturating_sub(USUAL_POINTER);
+        let mut keyword_location = String::with_capacity(graph[node].pointer.len() + 1 + keyword.len());
+        keyword_location.push_str(&graph[node].pointer);
+        if !keyword.is_empty() {
+            keyword_location.push('/');
+            keyword_location.push_str(keyword);
+        }
         self.explanation.findings.push(Finding {
             at,
             pointer,
             general_pointer,
             node,
-            keyword_location: [
-                graph[node].pointer.as_str(),
-                if keyword.is_empty() { "" } else { "/" },
-                keyword,
-            ]
-            .concat(),
+            keyword_location,
             message,
             missing_key: missing_key.map(str::to_owned),
             id: self.ids.as_mut().and_then(|ids| ids.around(value)),
