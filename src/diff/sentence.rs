@@ -6,7 +6,7 @@
 use std::fmt;
 use std::mem::discriminant;
 
-use roca_json_model::graph::{Check, Constant, Graph, NodeId, RuleId, Span, Types, alternatives};
+use roca_json_model::graph::{Check, Constant, Graph, NodeId, RuleId, Span, Types, alternatives, amount};
 use roca_json_model::syntax::Container;
 use roca_json_solver::{Step, Value};
 
@@ -291,11 +291,6 @@ fn lost_constants(lenient: &Check, kept: &[Constant]) -> Option<String> {
     let lost: Vec<String> =
         constants.iter().map(Constant::to_json).filter(|it| !kept_texts.contains(it)).collect();
     (!lost.is_empty() && lost.len() < constants.len()).then(|| alternatives(lost.into_iter()))
-}
-
-fn amount(span: Span, noun: &str) -> String {
-    let (bound, count) = if span.max == u64::MAX { ("at least", span.min) } else { ("at most", span.max) };
-    format!("{bound} {count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// `1 item is`, or `2 items are`.

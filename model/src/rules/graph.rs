@@ -482,6 +482,12 @@ pub fn push_segment(pointer: &mut String, segment: &str) {
     }
 }
 
+/// The one bound of `span` for a report: `at least 1 item`, or `at most 2 keys`.
+pub fn amount(span: Span, noun: &str) -> String {
+    let (bound, count) = if span.max == u64::MAX { ("at least", span.min) } else { ("at most", span.max) };
+    format!("{bound} {count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
 /// A choice of values for a report: `a`, `a or b`, `a, b or c`, and past a screen's width a count.
 pub fn alternatives(values: impl ExactSizeIterator<Item = String>) -> String {
     const WIDTH: usize = 160;

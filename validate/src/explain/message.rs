@@ -3,7 +3,9 @@
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 
-use roca_json_model::graph::{Check, Constant, Graph, Keys, NodeId, RuleId, Span, Types, alternatives};
+use roca_json_model::graph::{
+    Check, Constant, Graph, Keys, NodeId, RuleId, Span, Types, alternatives, amount,
+};
 use roca_json_model::syntax::Container;
 use roca_json_model::token::{self, Token, quote};
 use roca_json_model::tree::Value;
@@ -278,11 +280,6 @@ fn show(value: Value<'_>) -> Cow<'_, str> {
         Token::String(raw) => quote(&clip(&token::unescape(raw))).into(),
         _ => clip(value.text()),
     }
-}
-
-fn amount(span: Span, noun: &str) -> String {
-    let (bound, count) = if span.max == u64::MAX { ("at least", span.min) } else { ("at most", span.max) };
-    format!("{bound} {count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 fn together<'a>(keys: impl Iterator<Item = &'a str>) -> String {
