@@ -7,6 +7,7 @@ use roca_json_model::token::{End, code_points};
 
 use crate::Excerpt;
 use crate::run::{MARGIN, View};
+use crate::scan::LEAD;
 
 /// How many bytes an excerpt shows on each side of a position.
 const SHOWN: usize = 72;
@@ -15,10 +16,6 @@ pub(super) const EXCERPT: u64 = SHOWN as u64 + 1;
 
 /// A buffer above this size is given back once its input has ended.
 const KEPT_CAPACITY: usize = 1 << 20;
-
-/// Where the bytes start in the buffer. A large allocation starts just past the start of a page, and some
-/// processors copy from a page to such an address several times more slowly.
-const LEAD: usize = 64;
 
 /// How far a text moves a cursor.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -31,7 +28,8 @@ pub(super) struct Extent {
 
 #[derive(Default)]
 pub(crate) struct History {
-    /// The lead, the bytes, room for more, and padding.
+    /// The lead, the bytes, room for more, and padding. The lead also keeps the bytes away from the start of a
+    /// page, to just past which some processors copy several times more slowly.
     buffer: Vec<u8>,
     len: usize,
     /// All that came before the buffer.
@@ -87,7 +85,7 @@ impl History {
 
     /// Room must have been asked for once.
     pub(crate) fn input(&self, end: End) -> View<'_> {
-        View { padded: &self.buffer[LEAD..][..self.len + View::PADDING], start: self.gone.bytes, end }
+        View { padded: &self.buffer[..LEAD + self.len + View::PADDING], start: self.gone.bytes, end }
     }
 
     pub(crate) fn start(&self) -> u64 {

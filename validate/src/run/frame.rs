@@ -5,7 +5,7 @@ use std::sync::Arc;
 use roca_json_model::matchers::Undecided;
 use roca_json_model::product::{Config, Facts, Layout, Pick, Site};
 
-use super::{Run, ledger};
+use super::Run;
 use crate::table::{RowId, SlotId, Table};
 
 /// An open container, or the level outside them all.
@@ -69,16 +69,16 @@ impl Run {
 
     /// What is known so far of the container at `depth`. Repeated keys count towards its length.
     pub(crate) fn facts_so_far(&self, depth: usize) -> Facts<'_> {
-        let inner = (depth + 1..=self.depth()).map(|inner| ledger::words_of(self.opened(inner).layout)).sum();
+        let inner = (depth + 1..=self.depth()).map(|inner| self.table[self.frame(inner).row].ledger.words()).sum();
         let frame = self.frame(depth);
-        self.notes.ledger.facts_below(inner, self.opened(depth).layout, &frame.keys_seen, frame.len)
+        self.notes.ledger.facts_below(inner, self.table[frame.row].ledger, &frame.keys_seen, frame.len)
     }
 
     /// The number of items or distinct keys of the innermost container, and the index of its first repeated item.
     pub(crate) fn final_counts(&mut self) -> (u64, Option<u64>) {
-        let layout = &self.table[self.top.row].config.layout;
-        let len = self.notes.ledger.facts(layout, &self.top.keys_seen, self.top.len).len;
-        (len, if layout.is_unique { self.notes.fingerprints.repeat() } else { None })
+        let row = &self.table[self.top.row];
+        let len = self.notes.ledger.facts(row.ledger, &row.config.layout, &self.top.keys_seen, self.top.len).len;
+        (len, if row.is_unique { self.notes.fingerprints.repeat() } else { None })
     }
 
     /// The site of the current value at `depth`, and the rules that apply to it there.

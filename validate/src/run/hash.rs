@@ -140,10 +140,9 @@ mod tests {
 
     #[test]
     fn a_string_in_a_window_has_the_fingerprint_of_its_bytes() {
-        let (window, hasher): (Box<Window>, _) =
-            (Box::new(std::array::from_fn(|at| (at % 251) as u8)), Hasher::new());
+        let (bytes, hasher) = (Box::new(std::array::from_fn(|at| (at % 251) as u8)), Hasher::new());
         for len in 0..80 {
-            let text = Text::between(&window, 3, 4 + len);
+            let text = Text::between(Window(&bytes), 3, 4 + len);
             assert_eq!(hasher.text(text), hasher.bytes(text.bytes()), "{len}");
         }
         assert_ne!(hasher.bytes(b"a"), hasher.bytes(b"a\0"));

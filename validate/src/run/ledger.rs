@@ -1,13 +1,13 @@
 //! What a few containers have to keep count of beyond what fits their frames: a bit for each of more than
 //! 64 watched keys, the tallies of `contains`, and the distinct keys for `minProperties` and `maxProperties`.
 //!
-//! It is a stack, like the frames. Only the innermost container is ever read or written, and its layout
-//! says how much of the top is its own.
+//! It is a stack, like the frames. Only the innermost container is ever read or written, and its
+//! [`LedgerNeeds`] say how much of the top is its own.
 
 use roca_json_model::product::{Config, Facts, Layout};
 
 use super::hash::{Fingerprint, Hasher};
-use crate::table::KEYS_IN_FRAME;
+use crate::table::LedgerNeeds;
 
 #[derive(Default)]
 pub(crate) struct Ledger {
@@ -50,7 +50,7 @@ impl Ledger {
 
     #[inline]
     pub(super) fn open(&mut self, layout: &Layout) {
-        self.words.resize(self.words.len() + words_of(layout), 0);
+        self.words.resize(self.words.len() + LedgerNeeds::of(layout).words(), 0);
         if let Some(enough) = layout.counted_keys {
             let (list, weed_at) = (std::mem::take(&mut self.spare), enough.try_into().unwrap_or(usize::MAX));
             self.counted.push(CountedKeys { list, enough, has_enough: false, weed_at });
@@ -58,9 +58,9 @@ impl Ledger {
     }
 
     #[inline]
-    pub(super) fn close(&mut self, layout: &Layout) {
-        self.words.truncate(self.words.len() - words_of(layout));
-        if let Some(CountedKeys { mut list, .. }) = self.counted.pop_if(|_| layout.counted_keys.is_some()) {
+    pub(super) fn close(&mut self, needs: LedgerNeeds) {
+        self.words.truncate(self.words.len() - needs.words());
+        if let Some(CountedKeys { mut list, .. }) = self.counted.pop_if(|_| needs.counts_keys) {
             (self.peak, self.held) = (self.peak(), self.held - list.len());
             list.clear();
             list.shrink_to(1 << 10);
@@ -69,27 +69,27 @@ impl Ledger {
     }
 
     /// Notes the unescaped `key` of the innermost object in every way, and gives what belongs in the frame.
-    pub(super) fn take_key(&mut self, layout: &Layout, note: u64, hasher: Hasher, key: &[u8]) -> u64 {
-        if self.wants_key(layout) {
+    pub(super) fn take_key(&mut self, needs: LedgerNeeds, note: u64, hasher: Hasher, key: &[u8]) -> u64 {
+        if self.wants_key(needs) {
             self.count_key(hasher.bytes(key));
         }
-        self.note_key(layout, note)
+        self.note_key(needs, note)
     }
 
     /// Whether the keys of the innermost object still have to be counted.
     #[inline(always)]
-    pub(super) fn wants_key(&self, layout: &Layout) -> bool {
-        layout.counted_keys.is_some() && self.counted.last().is_some_and(|keys| !keys.has_enough)
+    pub(super) fn wants_key(&self, needs: LedgerNeeds) -> bool {
+        needs.counts_keys && self.counted.last().is_some_and(|keys| !keys.has_enough)
     }
 
     /// Sets the bit of a key, given the `note` from its dictionary, or gives it if it belongs in the frame.
     #[inline(always)]
-    pub(super) fn note_key(&mut self, layout: &Layout, note: u64) -> u64 {
-        if layout.watched.len() <= KEYS_IN_FRAME {
+    pub(super) fn note_key(&mut self, needs: LedgerNeeds, note: u64) -> u64 {
+        if !needs.has_key_bits {
             return note;
         }
         if let Some(number) = note.checked_sub(1) {
-            self.own_words(layout)[number as usize / 64] |= 1 << (number % 64);
+            self.own_words(needs.words())[number as usize / 64] |= 1 << (number % 64);
         }
         0
     }
@@ -114,15 +114,15 @@ impl Ledger {
     /// Counts the item that has led to `config`.
     #[inline]
     pub(super) fn count_hits(&mut self, config: &Config) {
-        let tallies = self.own_words(&config.layout);
+        let tallies = self.own_words(config.layout.tallies.len());
         config.hits.iter().for_each(|&tally| tallies[tally] += 1);
     }
 
     /// The facts of the innermost container, given those in its frame.
     #[inline]
-    pub(super) fn facts<'a>(&'a mut self, layout: &Layout, keys_seen: &'a u64, mut len: u64) -> Facts<'a> {
+    pub(super) fn facts<'a>(&'a mut self, needs: LedgerNeeds, layout: &Layout, keys_seen: &'a u64, mut len: u64) -> Facts<'a> {
         if let Some(keys) =
-            self.counted.last_mut().filter(|keys| layout.counted_keys.is_some() && !keys.has_enough)
+            self.counted.last_mut().filter(|keys| needs.counts_keys && !keys.has_enough)
         {
             // Repeats can only lower the count, so it is enough to see that it reaches the last size below it.
             let reached =
@@ -133,28 +133,29 @@ impl Ledger {
             }
             len = if keys.has_enough { len } else { keys.list.len() as u64 };
         }
-        self.facts_below(0, layout, keys_seen, len)
+        self.facts_below(0, needs, keys_seen, len)
     }
 
     /// The same for a container further out, `above` whose words are those of the ones inside it, but with
     /// its repeated keys counted.
+    #[inline]
     pub(super) fn facts_below<'a>(
         &'a self,
         above: usize,
-        layout: &Layout,
+        needs: LedgerNeeds,
         keys_seen: &'a u64,
         len: u64,
     ) -> Facts<'a> {
-        let words = &self.words[self.words.len() - above - words_of(layout)..][..words_of(layout)];
+        let words = &self.words[self.words.len() - above - needs.words()..][..needs.words()];
         let keys_seen =
-            if layout.watched.len() > KEYS_IN_FRAME { words } else { std::slice::from_ref(keys_seen) };
+            if needs.has_key_bits { words } else { std::slice::from_ref(keys_seen) };
         Facts { keys_seen, len, tallies: words, ..Facts::default() }
     }
 
     /// Goes on from where `later`, which started in this one's innermost container, has come to.
     pub(super) fn join(&mut self, layout: &Layout, later: Self) {
-        let (shared, inner) = later.words.split_at(words_of(layout));
-        for (ours, theirs) in self.own_words(layout).iter_mut().zip(shared) {
+        let (shared, inner) = later.words.split_at(LedgerNeeds::of(layout).words());
+        for (ours, theirs) in self.own_words(shared.len()).iter_mut().zip(shared) {
             *ours = if layout.tallies.is_empty() { *ours | theirs } else { *ours + theirs };
         }
         self.words.extend(inner);
@@ -175,8 +176,8 @@ impl Ledger {
     }
 
     #[inline(always)]
-    fn own_words(&mut self, layout: &Layout) -> &mut [u64] {
-        let first = self.words.len() - words_of(layout);
+    fn own_words(&mut self, count: usize) -> &mut [u64] {
+        let first = self.words.len() - count;
         &mut self.words[first..]
     }
 }
@@ -200,15 +201,5 @@ impl CountedKeys {
         }
         self.weed_at = self.weed_at.max(2 * self.list.len());
         before - self.list.len()
-    }
-}
-
-/// How many words a container with this `layout` has. No container has both keys and tallies.
-#[inline(always)]
-pub(super) fn words_of(layout: &Layout) -> usize {
-    if layout.watched.len() > KEYS_IN_FRAME {
-        layout.watched.len().div_ceil(64)
-    } else {
-        layout.tallies.len()
     }
 }

@@ -28,7 +28,7 @@ use roca_json_model::syntax::{Container, Expect};
 use roca_json_model::token::{self, End};
 
 use crate::Limits;
-use crate::scan::{Framing, MAX_WINDOW, REACH, Scanner, Tape};
+use crate::scan::{Framing, LEAD, MAX_WINDOW, REACH, Scanner, Tape, Window};
 use crate::table::{RowId, Table};
 use fast::{Mark, Pause, Sketches};
 use fingerprints::Fingerprints;
@@ -60,7 +60,7 @@ const FIRST_WINDOW: usize = 1 << 10;
 /// The part of the input that is at hand.
 #[derive(Clone, Copy)]
 pub(crate) struct View<'a> {
-    /// The bytes, and then [`View::PADDING`] more of anything.
+    /// The bytes, with [`LEAD`] of anything before them and [`View::PADDING`] after.
     pub(crate) padded: &'a [u8],
     /// The offset of the first byte in the whole input.
     pub(crate) start: u64,
@@ -134,12 +134,12 @@ impl<'a> View<'a> {
 
     /// The offset past its last byte.
     pub(crate) fn limit(&self) -> u64 {
-        self.start + (self.padded.len() - Self::PADDING) as u64
+        self.start + (self.padded.len() - LEAD - Self::PADDING) as u64
     }
 
     pub(crate) fn slice(&self, range: Range<u64>) -> &'a [u8] {
         debug_assert!(range.end <= self.limit());
-        &self.padded[(range.start - self.start) as usize..(range.end - self.start) as usize]
+        &self.padded[LEAD + (range.start - self.start) as usize..LEAD + (range.end - self.start) as usize]
     }
 
     /// Its bytes from `offset` on.
@@ -307,10 +307,10 @@ impl Run {
             Some((start, (next..self.tape.end).find(|mark| !is_read(mark))?))
         });
         let (start, next) = unread.unwrap_or((self.offset, Tape::FIRST));
-        let Some(window) = input.padded[(start - input.start) as usize..].first_chunk() else { return false };
+        let Some(window) = input.padded[(start - input.start) as usize..].first_chunk().map(Window) else { return false };
         if unread.is_none() {
             let len = input.from(start).len().min(self.window);
-            self.scanner.scan(window, len, self.mode.framing, &mut self.tape);
+            self.scanner.scan(window.bytes(), len, self.mode.framing, &mut self.tape);
             self.window = MAX_WINDOW.min(4 * self.window);
         }
         // Junk that is glued to the word just read has no mark of its own.

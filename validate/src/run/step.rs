@@ -125,8 +125,8 @@ impl Run {
 
     fn key(&mut self, key: &[u8]) -> Result<(), Stop> {
         let slot = self.table.slot_for_key(self.top.row, key).map_err(|why| self.undecided(why))?;
-        let (layout, hasher) = (&self.table[self.top.row].config.layout, self.notes.fingerprints.hasher);
-        self.top.keys_seen |= self.notes.ledger.take_key(layout, key_note(layout, key), hasher, key);
+        let (row, hasher) = (&self.table[self.top.row], self.notes.fingerprints.hasher);
+        self.top.keys_seen |= self.notes.ledger.take_key(row.ledger, key_note(&row.config.layout, key), hasher, key);
         if self.notes.fingerprints.is_active() {
             self.notes.fingerprints.key(hasher.bytes(key));
         }
@@ -166,7 +166,7 @@ impl Run {
         let facts = Facts {
             has_repeat: layout.is_unique && self.notes.fingerprints.repeat().is_some(),
             text: if layout.is_delegated { input.slice(top.start..self.offset + 1) } else { &[] },
-            ..self.notes.ledger.facts(layout, &top.keys_seen, top.len)
+            ..self.notes.ledger.facts(self.table[top.row].ledger, layout, &top.keys_seen, top.len)
         };
         let next =
             self.table.close(top.row, &facts).and_then(|outcome| self.table.after_container(slot, outcome));
@@ -220,7 +220,7 @@ impl Run {
     /// Drops the innermost frame with all that belongs to it, but for its fingerprint.
     pub(super) fn pop_frame(&mut self) {
         self.leave_pointer();
-        self.notes.ledger.close(&self.table[self.top.row].config.layout);
+        self.notes.ledger.close(self.table[self.top.row].ledger);
         self.delegated.take_if(|depth| *depth == self.outer.len());
         self.top = self.outer.pop().unwrap_or(self.top);
     }

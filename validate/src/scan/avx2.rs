@@ -3,7 +3,7 @@
 use std::arch::x86_64::*;
 
 use super::block::{self, Block, Masks, OFFSETS, PUNCTUATION, SPACES, Steps};
-use super::{Framing, LaneWork, Lanes, Tape, WIDTH, Window};
+use super::{Framing, LaneWork, Lanes, Tape, WIDTH, REACH};
 
 pub(super) fn is_available() -> bool {
     is_x86_feature_detected!("avx2")
@@ -21,7 +21,7 @@ struct Scan {
 }
 
 #[target_feature(enable = "avx2,bmi1,bmi2,pclmulqdq,popcnt")]
-pub(super) fn scan(window: &Window, len: usize, framing: Framing, tape: &mut Tape) -> bool {
+pub(super) fn scan(window: &[u8; REACH], len: usize, framing: Framing, tape: &mut Tape) -> bool {
     block::scan(Scan { framing, any: _mm256_setzero_si256() }, window, len, tape)
 }
 
@@ -113,11 +113,17 @@ pub(super) fn perform<W: LaneWork>(work: W) -> W::Output {
     work.run(Avx2)
 }
 
+#[inline(never)]
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+fn apart<T>(lanes: Avx2, work: impl FnOnce(Avx2) -> T) -> T {
+    work(lanes)
+}
+
 impl Lanes for Avx2 {
     #[inline(always)]
-    fn perform<W: LaneWork>(self, work: W) -> W::Output {
-        // SAFETY: `self` shows that the function has been called before.
-        unsafe { perform(work) }
+    fn apart<T>(self, work: impl FnOnce(Self) -> T) -> T {
+        // SAFETY: `self` shows that `perform`, which needs the same features, has been called.
+        unsafe { apart(self, work) }
     }
 
     #[inline(always)]

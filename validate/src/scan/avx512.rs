@@ -9,7 +9,7 @@ use std::ops::{BitAnd, BitOr, Not};
 
 use super::bits::Bits;
 use super::block::{self, Block, Masks, Steps};
-use super::{Framing, Tape, Window};
+use super::{Framing, Tape, REACH};
 
 /// The bits of a class. A quote has the first two.
 const PUNCTUATION: u8 = 1;
@@ -51,7 +51,7 @@ pub(super) fn is_available() -> bool {
 }
 
 #[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,gfni,avx2,bmi1,bmi2,popcnt")]
-pub(super) fn scan(window: &Window, len: usize, framing: Framing, tape: &mut Tape) -> bool {
+pub(super) fn scan(window: &[u8; REACH], len: usize, framing: Framing, tape: &mut Tape) -> bool {
     let low = match framing {
         Framing::Single | Framing::Sequence => table!(|at| class(at, SPACE)),
         Framing::Lines => table!(|at| class(at, PUNCTUATION)),

@@ -2,7 +2,7 @@
 //! set supplies the steps that touch the bytes themselves.
 
 use super::bits::Bits;
-use super::{Framing, Tape, Window};
+use super::{Framing, Tape, REACH};
 
 pub(super) type Block = [u8; 64];
 
@@ -63,7 +63,7 @@ pub(super) trait Steps<const BLOCKS: usize> {
 #[inline(always)]
 pub(super) fn scan<const BLOCKS: usize, S: Steps<BLOCKS>>(
     mut steps: S,
-    window: &Window,
+    window: &[u8; REACH],
     len: usize,
     tape: &mut Tape,
 ) -> bool {

@@ -11,8 +11,8 @@ pub(crate) trait Lanes: Copy {
     /// A bit for each byte that is no ASCII digit.
     fn non_digits(self, bytes: &[u8; WIDTH]) -> u32;
 
-    /// Runs `work` in a function of its own.
-    fn perform<W: LaneWork>(self, work: W) -> W::Output;
+    /// Runs `work` in a function of its own. As far as it is inlined there, it is compiled for these lanes.
+    fn apart<T>(self, work: impl FnOnce(Self) -> T) -> T;
 }
 
 /// Work for [`super::Scanner::perform`]. As far as `run` is inlined, it is compiled for the scanner's
@@ -29,8 +29,8 @@ pub(crate) struct Words;
 
 impl Lanes for Words {
     #[inline(never)]
-    fn perform<W: LaneWork>(self, work: W) -> W::Output {
-        work.run(self)
+    fn apart<T>(self, work: impl FnOnce(Self) -> T) -> T {
+        work(self)
     }
 
     #[inline(always)]

@@ -32,8 +32,12 @@ pub(crate) const MAX_WINDOW: usize = 16 << 10;
 /// The length of an array that any `u16` can index, plus any `u8`, with no bounds check.
 pub(crate) const REACH: usize = (1 << 16) + 256;
 
-/// A window's bytes, and whatever follows them.
-pub(crate) type Window = [u8; REACH];
+/// How many bytes before a window may be looked at.
+pub(crate) const LEAD: usize = 64;
+
+/// A window's bytes, with whatever comes before and after them.
+#[derive(Clone, Copy)]
+pub(crate) struct Window<'a>(pub(crate) &'a [u8; LEAD + REACH]);
 
 /// What ends the tape. No token that the run accepts starts with it.
 const END: u8 = 0;
@@ -83,6 +87,26 @@ enum InstructionSet {
     #[cfg(all(target_arch = "aarch64", target_endian = "little", target_feature = "neon"))]
     Neon,
     Portable,
+}
+
+impl<'a> Window<'a> {
+    /// Its bytes from the first on.
+    #[inline(always)]
+    pub(crate) fn bytes(self) -> &'a [u8; REACH] {
+        self.at(0)
+    }
+
+    /// The bytes from `position` on.
+    #[inline(always)]
+    pub(crate) fn at<const N: usize>(self, position: usize) -> &'a [u8; N] {
+        self.0[LEAD + position..].first_chunk().expect("a window has bytes to spare")
+    }
+
+    /// The bytes that end before `position`.
+    #[inline(always)]
+    pub(crate) fn before<const N: usize>(self, position: usize) -> &'a [u8; N] {
+        self.0[..LEAD + position].last_chunk().expect("a window has bytes to spare")
+    }
 }
 
 impl Tape {
@@ -137,12 +161,12 @@ impl Scanner {
             // SAFETY: `available` saw that the processor has the features that the function enables.
             #[cfg(target_arch = "x86_64")]
             InstructionSet::Avx512 | InstructionSet::Avx2 => unsafe { avx2::perform(work) },
-            _ => Words.perform(work),
+            _ => Words.apart(|lanes| work.run(lanes)),
         }
     }
 
     /// Fills `tape` from the first `len` bytes of `window`.
-    pub(crate) fn scan(self, window: &Window, len: usize, framing: Framing, tape: &mut Tape) {
+    pub(crate) fn scan(self, window: &[u8; REACH], len: usize, framing: Framing, tape: &mut Tape) {
         let len = len.min(MAX_WINDOW);
         let is_ascii = match self.0 {
             // SAFETY: `available` saw that the processor has the features that the function enables.

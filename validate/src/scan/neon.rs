@@ -3,7 +3,7 @@
 use std::arch::aarch64::*;
 
 use super::block::{self, Block, Masks, OFFSETS, PUNCTUATION, SPACES, Steps};
-use super::{Framing, Tape, Window};
+use super::{Framing, Tape, REACH};
 
 struct Scan {
     framing: Framing,
@@ -11,7 +11,7 @@ struct Scan {
     any: uint8x16_t,
 }
 
-pub(super) fn scan(window: &Window, len: usize, framing: Framing, tape: &mut Tape) -> bool {
+pub(super) fn scan(window: &[u8; REACH], len: usize, framing: Framing, tape: &mut Tape) -> bool {
     block::scan(Scan { framing, any: vector([0; 16]) }, window, len, tape)
 }
 

@@ -4,7 +4,7 @@
 //! vectors the target has. Transposing those 64 × 8 bits gives the masks.
 
 use super::block::{self, Block, Masks, Steps};
-use super::{Framing, Tape, Window};
+use super::{Framing, Tape, REACH};
 
 struct Portable {
     framing: Framing,
@@ -12,7 +12,7 @@ struct Portable {
     high: u64,
 }
 
-pub(super) fn scan(window: &Window, len: usize, framing: Framing, tape: &mut Tape) -> bool {
+pub(super) fn scan(window: &[u8; REACH], len: usize, framing: Framing, tape: &mut Tape) -> bool {
     block::scan(Portable { framing, high: 0 }, window, len, tape)
 }
 

@@ -7,7 +7,7 @@ use roca_json_model::token::{self, End, Token};
 use super::*;
 
 fn tape_of(scanner: Scanner, text: &[u8], cut: usize, framing: Framing, tape: &mut Tape) -> Vec<(usize, u8)> {
-    let mut window: Box<Window> = Box::new([0; REACH]);
+    let mut window: Box<[u8; REACH]> = Box::new([0; REACH]);
     window[..text.len()].copy_from_slice(text);
     scanner.scan(&window, cut, framing, tape);
     assert_eq!(tape.marks.bytes[tape.end], END);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use roca_json_model::graph::Span;
 use rustc_hash::FxHashMap;
 
-use super::classify::{Class, Strings};
+use super::classify::Class;
 use super::id::{Answer, Next};
 use crate::scan::MAX_WINDOW;
 
@@ -20,13 +20,6 @@ pub(crate) struct Choice<C, A> {
     dense: Vec<A>,
     /// Boxed, so that a row fits two cache lines.
     sparse: Option<Box<FxHashMap<Class, A>>>,
-}
-
-impl<A> Choice<Strings, A> {
-    #[inline(always)]
-    pub(crate) fn has_names(&self) -> bool {
-        self.classifier.names.len() > 0
-    }
 }
 
 impl<C, A: Answer> Choice<C, A> {
@@ -60,8 +53,8 @@ impl<C, A: Answer> Choice<C, A> {
 /// A range of sizes in bytes at which all tokens of some sort lead to the same row, so that their
 /// content need not be read.
 pub(crate) struct BySize {
-    least: u32,
-    count: u32,
+    least: u16,
+    count: u16,
     next: Next,
 }
 
@@ -70,7 +63,7 @@ impl BySize {
 
     #[inline(always)]
     pub(crate) fn get(&self, bytes: usize) -> Option<Next> {
-        ((bytes as u32).wrapping_sub(self.least) < self.count).then_some(self.next)
+        ((bytes as u16).wrapping_sub(self.least) < self.count).then_some(self.next)
     }
 
     /// Takes these `sizes`, which lead to `next`, if they are more than it has.
@@ -79,7 +72,7 @@ impl BySize {
             return;
         };
         // No token in a window is as long as the window.
-        let [least, most] = [sizes.min, sizes.max].map(|size| size.min(MAX_WINDOW as u64) as u32);
+        let [least, most] = [sizes.min, sizes.max].map(|size| size.min(MAX_WINDOW as u64) as u16);
         if most - least >= self.count {
             *self = Self { least, count: most - least + 1, next };
         }

@@ -21,17 +21,27 @@ pub(super) struct Conditions {
 /// The outcome for a container without a repeat or a ledger, whose keys under `mask` are `seen`, and whose
 /// length is in `least..=least + more`.
 #[derive(Clone, Copy)]
-pub(super) struct LastClose {
+pub(crate) struct LastClose {
     mask: u64,
     seen: u64,
     least: u64,
-    more: u64,
-    outcome: OutcomeId,
+    more: u32,
+    pub(crate) outcome: OutcomeId,
 }
 
 impl LastClose {
     /// Matches no container, since no keys show through an empty mask.
     pub(super) const NONE: Self = Self { mask: 0, seen: 1, least: 0, more: 0, outcome: OutcomeId::UNKNOWN };
+
+    #[inline(always)]
+    pub(crate) fn has_keys(self, keys_seen: u64) -> bool {
+        keys_seen & self.mask == self.seen
+    }
+
+    #[inline(always)]
+    pub(crate) fn has_len(self, len: u64) -> bool {
+        len.wrapping_sub(self.least) <= self.more.into()
+    }
 }
 
 impl Table {
@@ -39,7 +49,7 @@ impl Table {
     #[inline(always)]
     pub(crate) fn known_plain_outcome(&self, row: &Row, keys_seen: u64, len: u64) -> OutcomeId {
         let last = row.last_close.get();
-        if keys_seen & last.mask == last.seen && len.wrapping_sub(last.least) <= last.more {
+        if last.has_keys(keys_seen) && last.has_len(len) {
             return last.outcome;
         }
         self.earlier_plain_outcome(row, keys_seen, len)
@@ -48,7 +58,7 @@ impl Table {
     #[cold]
     #[inline(never)]
     fn earlier_plain_outcome(&self, row: &Row, keys_seen: u64, len: u64) -> OutcomeId {
-        debug_assert!(!row.has_ledger);
+        debug_assert!(!row.ledger.is_needed());
         let outcome = self.known_outcome(row, &Facts { keys_seen: &[keys_seen], len, ..Facts::default() });
         if let Some(conditions) = row.conditions.as_ref().filter(|_| outcome != OutcomeId::UNKNOWN) {
             let (mask, (least, most)) = (conditions.keys, row.lengths_like(len));
@@ -56,7 +66,7 @@ impl Table {
                 mask,
                 seen: keys_seen & mask,
                 least,
-                more: most - least,
+                more: (most - least).try_into().unwrap_or(u32::MAX),
                 outcome,
             });
         }
@@ -86,7 +96,7 @@ impl Table {
             row.conditions = Some(Box::new(Conditions { list, results: Results::default(), keys }));
         }
         let outcome = row.config.close(&self.matchers, facts)?.map_or(OutcomeId::REJECT, |outcome| {
-            *self.known.outcomes.entry(outcome).or_insert_with_key(|outcome| {
+            *self.contents.outcomes.entry(outcome).or_insert_with_key(|outcome| {
                 self.weight += 2 * outcome.weight();
                 self.outcomes.push(outcome.clone());
                 OutcomeId::new(self.outcomes.len() - 1)

@@ -9,7 +9,7 @@ use roca_json_model::product::{Config, Finished, Pick, Site, Way};
 use roca_json_model::syntax::Container;
 
 use super::{
-    Answer, BySize, Choice, KEYS_IN_FRAME, Known, LastClose, Next, Numbers, OutcomeId, Row, RowId, Shortcuts,
+    Answer, BySize, Choice, Contents, Next, Numbers, OutcomeId, Return, Row, RowId, Shortcuts,
     Slot, SlotId, Strings, Table, Tag, ValueKind,
 };
 
@@ -22,10 +22,10 @@ const WIDEST_ESCAPED: u64 = 12;
 
 impl Table {
     pub(crate) fn new(matchers: Matchers) -> Self {
-        let (rows, slots, outcomes, closings, returns, known) = Default::default();
+        let (rows, slots, outcomes, closings, returns, contents) = Default::default();
         let shortcuts = Shortcuts::new();
         let mut table =
-            Self { matchers, rows, slots, outcomes, shortcuts, closings, returns, known, weight: 0 };
+            Self { matchers, rows, slots, outcomes, shortcuts, closings, returns, contents, weight: 0 };
         table.row(&Config::documents(None));
         table
     }
@@ -33,13 +33,13 @@ impl Table {
     /// Forgets everything, which makes every id but [`RowId::DOCUMENTS`] meaningless.
     pub(crate) fn clear(&mut self) {
         (self.rows, self.slots, self.outcomes, self.closings, self.returns, self.weight) = Default::default();
-        (self.known, self.shortcuts) = (Known::default(), Shortcuts::new());
+        (self.contents, self.shortcuts) = (Contents::default(), Shortcuts::new());
         self.row(&Config::documents(None));
     }
 
     /// Roughly the bytes that it holds.
     pub(crate) fn weight(&self) -> usize {
-        self.weight + self.known.layouts.weight
+        self.weight + self.contents.layouts.weight
     }
 
     /// The bytes that tables can need for no other reason than the size of the schema.
@@ -50,39 +50,20 @@ impl Table {
     }
 
     pub(crate) fn row(&mut self, config: &Config) -> RowId {
-        if let Some(&id) = self.known.rows.get(config) {
+        if let Some(&id) = self.contents.rows.get(config) {
             return id;
         }
         let (config, id) = (Arc::new(config.clone()), RowId::new(self.rows.len()));
         let (program, layout) = (self.matchers.model().program(), &config.layout);
-        let reads_keys = config.reads_keys() || layout.counted_keys.is_some();
-        let keyed = if reads_keys { layout.clone() } else { Arc::default() };
-        let keys = self.known.keys.entry(keyed);
+        let keyed = if config.reads_keys() || layout.counted_keys.is_some() { layout.clone() } else { Arc::default() };
+        let keys = self.contents.keys.entry(keyed);
         let keys =
             keys.or_insert_with_key(|layout| weigh(&mut self.weight, Strings::of_keys(program, layout)));
-        let has_ledger = layout.watched.len() > KEYS_IN_FRAME
-            || !layout.tallies.is_empty()
-            || layout.counted_keys.is_some();
+        let reads_keys = keys.is_needed() || layout.counted_keys.is_some();
 
         self.weight += 2 * size_of::<Row>() + config.weight();
-        self.known.rows.insert(config.clone(), id);
-        self.rows.push(Row {
-            closer: layout.container.map_or(0, Container::closer),
-            separator: layout.container.map_or(b'\n', |_| b','),
-            is_free: config.is_free(),
-            is_unique: layout.is_unique,
-            has_ledger,
-            has_hits: !config.hits.is_empty(),
-            is_unusual: has_ledger || config.is_free() || layout.is_unique,
-            unsketched: Cell::new(0),
-            id,
-            slot: if has_ledger { SlotId::BY_LEDGER_KEY } else { SlotId::BY_KEY },
-            tag: Tag::of_row(id),
-            last_close: Cell::new(LastClose::NONE),
-            keys: Choice::new(keys.clone()),
-            config: config.clone(),
-            conditions: None,
-        });
+        self.rows.push(Row::new(id, config.clone(), keys.clone()));
+        self.contents.rows.insert(config.clone(), id);
         if !reads_keys {
             self.rows[id.index()].slot = self.slot(Arc::new(config.site(&[])));
         }
@@ -90,15 +71,17 @@ impl Table {
     }
 
     pub(crate) fn slot(&mut self, site: Arc<Site>) -> SlotId {
-        *self.known.slots.entry(site).or_insert_with_key(|site| {
+        *self.contents.slots.entry(site).or_insert_with_key(|site| {
             self.weight += 2 * size_of::<Slot>() + site.key.len();
             let id = SlotId::new(self.slots.len());
             self.slots.push(Slot {
                 next: [Next::UNKNOWN; 8],
-                last_return: Cell::new((OutcomeId::UNKNOWN, Next::UNKNOWN)),
+                last_return: Cell::new(Return::new(OutcomeId::UNKNOWN, Next::UNKNOWN)),
                 tag: Tag::of_slot(id),
                 plain_strings: BySize::NONE,
                 id,
+                empty: [const { Cell::new(Next::UNKNOWN) }; 2],
+                has_names: false,
                 strings: None,
                 numbers: [None, None],
                 naturals: BySize::NONE,
@@ -133,11 +116,11 @@ impl Table {
 
     /// The rules that apply to the value at `slot`.
     pub(crate) fn picks(&mut self, slot: SlotId) -> Result<Arc<[Pick]>, Undecided> {
-        if let Some((_, picks)) = self.known.picks.as_ref().filter(|(last, _)| *last == slot) {
+        if let Some((_, picks)) = self.contents.picks.as_ref().filter(|(last, _)| *last == slot) {
             return Ok(picks.clone());
         }
         let picks: Arc<[Pick]> = self[slot].site.picks(&self.matchers)?.into();
-        self.known.picks = Some((slot, picks.clone()));
+        self.contents.picks = Some((slot, picks.clone()));
         Ok(picks)
     }
 
@@ -187,10 +170,10 @@ impl Table {
         let kind = ValueKind::opening(container);
         match self[slot].next(kind) {
             Next::UNKNOWN => {}
-            known => return Ok(self.known_row(known).map(|row| row.id)),
+            known => return Ok(self.known().row(known).map(|row| row.id)),
         }
         let (picks, site) = (self.picks(slot)?, &self.slots[slot.index()].site);
-        let config = site.open(self.matchers.model().program(), &mut self.known.layouts, &picks, container);
+        let config = site.open(self.matchers.model().program(), &mut self.contents.layouts, &picks, container);
         let row = config.as_ref().map(|config| self.row(config));
         // Only the careful reader knows how to keep the text of a delegated container.
         if !config.is_some_and(|config| config.layout.is_delegated) {
@@ -255,13 +238,14 @@ impl Table {
         let (slot, weight) = (&mut self.slots[id.index()], &mut self.weight);
         *weight += size_of::<Choice<Strings, Next>>();
         if kind == ValueKind::String {
-            let strings = self.known.strings.entry(nodes).or_insert_with_key(|nodes| {
+            let strings = self.contents.strings.entry(nodes).or_insert_with_key(|nodes| {
                 *weight += size_of_val(&nodes[..]);
                 weigh(weight, Strings::of_values(graph, nodes))
             });
+            slot.has_names = strings.names.len() > 0;
             slot.strings = strings.is_needed().then(|| Box::new(Choice::new(strings.clone())));
         } else {
-            let classifier = self.known.numbers.entry((nodes, kind)).or_insert_with_key(|(nodes, _)| {
+            let classifier = self.contents.numbers.entry((nodes, kind)).or_insert_with_key(|(nodes, _)| {
                 let classifier = Numbers::new(graph, nodes, kind);
                 *weight += size_of_val(&nodes[..]) + classifier.weight();
                 Arc::new(classifier)

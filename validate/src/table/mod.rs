@@ -13,6 +13,7 @@ mod closing;
 mod fill;
 mod id;
 mod kind;
+mod row;
 mod shortcuts;
 mod text;
 
@@ -22,49 +23,20 @@ use std::sync::Arc;
 
 use roca_json_model::graph::NodeId;
 use roca_json_model::matchers::Matchers;
-use roca_json_model::product::{Config, Layout, Layouts, Outcome, Pick, Site};
+use roca_json_model::product::{Config, Facts, Layout, Layouts, Outcome, Pick, Site};
+use roca_json_model::syntax::Container;
 use rustc_hash::FxHashMap;
 
 use choice::BySize;
 pub(crate) use choice::Choice;
 pub(crate) use classify::Strings;
 use classify::{Class, Numbers};
-use closing::{Conditions, LastClose};
 pub(crate) use id::{Answer, Next, OutcomeId, RowId, SlotId};
 pub(crate) use kind::{ValueKind, small_integer};
+pub(crate) use row::{LedgerNeeds, Row, key_note};
 use shortcuts::Shortcuts;
 pub(crate) use shortcuts::Tag;
-pub(crate) use text::{Text, first_bytes};
-
-/// A configuration between two values. What the fast reader mostly needs of it fills one cache line.
-#[repr(C, align(64))]
-pub(crate) struct Row {
-    /// The byte that closes the container; zero outside all of them.
-    pub(crate) closer: u8,
-    /// The byte that stands between two of its values.
-    pub(crate) separator: u8,
-    /// Whether nothing is asked of the container.
-    pub(crate) is_free: bool,
-    pub(crate) is_unique: bool,
-    /// Whether the container has more to keep count of than fits its frame.
-    pub(crate) has_ledger: bool,
-    /// Whether the value that leads to this row adds to a tally.
-    pub(crate) has_hits: bool,
-    /// `is_free`, `is_unique` or `has_ledger`, so that an ordinary bracket costs one test.
-    pub(crate) is_unusual: bool,
-    /// How many more arrays that open into this row are not worth an attempt to sketch them.
-    pub(crate) unsketched: Cell<u8>,
-    pub(crate) id: RowId,
-    /// The slot of the next value, unless its key decides that.
-    pub(crate) slot: SlotId,
-    pub(crate) tag: Tag,
-    last_close: Cell<LastClose>,
-    /// From a key to its slot.
-    pub(crate) keys: Choice<Strings, SlotId>,
-    pub(crate) config: Arc<Config>,
-    /// Worked out when the container first closes in this row.
-    conditions: Option<Box<Conditions>>,
-}
+pub(crate) use text::Text;
 
 /// A site: where a value stands. Here too the first cache line is the fast reader's.
 #[repr(C, align(64))]
@@ -72,23 +44,32 @@ pub(crate) struct Slot {
     /// What a value of each [`ValueKind`] leads to. It stays unknown where the content matters.
     next: [Next; 8],
     /// The outcome of the last container here, and what it led to.
-    last_return: Cell<(OutcomeId, Next)>,
-    pub(crate) tag: Tag,
+    last_return: Cell<Return>,
     /// Strings without escapes whose size settles their class.
     pub(crate) plain_strings: BySize,
-    pub(crate) id: SlotId,
+    /// The same for integers without a sign.
+    pub(crate) naturals: BySize,
+    pub(crate) tag: Tag,
+    /// Whether some rule spells out strings.
+    pub(crate) has_names: bool,
+    /// Whether some `properties` lists the key.
+    pub(crate) is_listed: bool,
+    /// What an empty container of each kind leads to.
+    empty: [Cell<Next>; 2],
     pub(crate) strings: Option<Box<Choice<Strings, Next>>>,
     /// For [`ValueKind::Integer`], and for the other numbers.
     numbers: [Option<Box<Choice<Numbers, Next>>>; 2],
-    /// The same as `plain_strings` for integers without a sign, and for strings with escapes.
-    pub(crate) naturals: BySize,
+    /// The same as `plain_strings` for strings with escapes.
     pub(crate) escaped_strings: BySize,
-    /// Whether some `properties` lists the key.
-    pub(crate) is_listed: bool,
+    pub(crate) id: SlotId,
     /// What a value leads to that is forgiven.
     forgiven: Next,
     pub(crate) site: Arc<Site>,
 }
+
+/// An outcome in the low half and what it leads to in the high one, so that one comparison tests both.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Return(u64);
 
 // Rows and slots are found by shifting their ids, and a third cache line would be one more to miss.
 const _: () = assert!(size_of::<Row>() <= 128 && size_of::<Slot>() <= 128);
@@ -98,19 +79,19 @@ pub(crate) struct Table {
     rows: Vec<Row>,
     slots: Vec<Slot>,
     outcomes: Vec<Outcome>,
-    shortcuts: Shortcuts,
+    shortcuts: Box<Shortcuts>,
     /// By row, least length that is alike, and results of the row's conditions.
     closings: FxHashMap<(RowId, u64, Class), OutcomeId>,
     /// What a container with some outcome leads to in some slot.
     returns: FxHashMap<(SlotId, OutcomeId), Next>,
-    known: Known,
+    contents: Contents,
     /// Roughly the bytes that all of this holds.
     weight: usize,
 }
 
 /// Finds what is in the table already.
 #[derive(Default)]
-struct Known {
+struct Contents {
     layouts: Layouts,
     rows: FxHashMap<Arc<Config>, RowId>,
     slots: FxHashMap<Arc<Site>, SlotId>,
@@ -122,22 +103,37 @@ struct Known {
     picks: Option<(SlotId, Arc<[Pick]>)>,
 }
 
-/// How many watched keys a frame has bits for. With more, all the bits are in the ledger.
-pub(crate) const KEYS_IN_FRAME: usize = u64::BITS as usize;
+/// The parts of a table that the fast reader's loop looks at, each one pointer nearer than in the table.
+#[derive(Clone, Copy)]
+pub(crate) struct Known<'a> {
+    rows: &'a [Row],
+    slots: &'a [Slot],
+    shortcuts: &'a Shortcuts,
+}
 
-/// What a reader notes on seeing `key`: its bit for the frame, or else its number plus one for the ledger.
-/// It is zero if the key is not watched.
-pub(crate) fn key_note(layout: &Layout, key: &[u8]) -> u64 {
-    let note =
-        |&number: &usize| if layout.watched.len() <= KEYS_IN_FRAME { 1 << number } else { number as u64 + 1 };
-    layout.watched.get(key).map_or(0, note)
+impl<'a> Known<'a> {
+    /// The row that `next` names, unless it is no row's name.
+    #[inline(always)]
+    pub(crate) fn row(&self, next: Next) -> Option<&'a Row> {
+        self.rows.get(next.bits() as usize)
+    }
+
+    #[inline(always)]
+    pub(crate) fn slot(&self, slot: SlotId) -> Option<&'a Slot> {
+        self.slots.get(slot.index())
+    }
+
+    /// The slot of the next value in a `row` that is no object's.
+    #[inline(always)]
+    pub(crate) fn item_slot(&self, row: &Row) -> &'a Slot {
+        &self.slots[row.slot.index()]
+    }
 }
 
 impl Table {
-    /// The row that `next` names, unless it is no row's name.
     #[inline(always)]
-    pub(crate) fn known_row(&self, next: Next) -> Option<&Row> {
-        self.rows.get(next.bits() as usize)
+    pub(crate) fn known(&self) -> Known<'_> {
+        Known { rows: &self.rows, slots: &self.slots, shortcuts: &self.shortcuts }
     }
 
     #[inline(always)]
@@ -148,10 +144,8 @@ impl Table {
     /// What a container with this `outcome` leads to in `slot`.
     #[inline(always)]
     pub(crate) fn known_return(&self, slot: &Slot, outcome: OutcomeId) -> Next {
-        match slot.last_return.get() {
-            (last, next) if last == outcome => next,
-            _ => self.earlier_return(slot, outcome),
-        }
+        let last = slot.last_return.get();
+        if last == Return::new(outcome, last.next()) { last.next() } else { self.earlier_return(slot, outcome) }
     }
 
     #[cold]
@@ -161,7 +155,19 @@ impl Table {
             return Next::REJECT;
         }
         let known = self.returns.get(&(slot.id, outcome)).copied();
-        known.inspect(|&next| slot.last_return.set((outcome, next))).unwrap_or(Next::UNKNOWN)
+        known.inspect(|&next| slot.last_return.set(Return::new(outcome, next))).unwrap_or(Next::UNKNOWN)
+    }
+
+    /// What an empty `container` leads to in `slot`. The slot keeps that for the next time.
+    pub(crate) fn known_for_empty(&self, slot: &Slot, container: Container) -> Next {
+        if slot.after_empty(container) == Next::UNKNOWN
+            && let Some(row) = self.known().row(slot.next(ValueKind::opening(container)))
+        {
+            let zeros = vec![0; row.ledger.words().max(1)];
+            let outcome = self.known_outcome(row, &Facts { keys_seen: &zeros, tallies: &zeros, ..Facts::default() });
+            slot.empty[container as usize].set(self.known_return(slot, outcome));
+        }
+        slot.after_empty(container)
     }
 
     /// What `choice` answers to the unescaped `text`, and what a reader notes of that as a key.
@@ -176,13 +182,13 @@ impl Table {
     }
 
     /// The same for a `choice` that has no names.
-    #[inline(never)]
+    #[inline]
     pub(crate) fn known_for_unnamed(&self, choice: &Choice<Strings, Next>, text: &[u8]) -> Next {
         choice.get(choice.classifier.unnamed(&self.matchers, text))
     }
 
     /// What the number `text`, which is of this `kind`, leads to in a `slot` that tests such numbers.
-    #[inline(never)]
+    #[inline]
     pub(crate) fn known_for_number(&self, slot: &Slot, text: &[u8], kind: ValueKind) -> Next {
         let choice = slot.numbers[usize::from(kind == ValueKind::Number)].as_ref();
         choice.map_or(Next::UNKNOWN, |choice| choice.get(choice.classifier.classify(&self.matchers, text)))
@@ -194,6 +200,30 @@ impl Slot {
     #[inline(always)]
     pub(crate) fn next(&self, kind: ValueKind) -> Next {
         self.next[kind as usize]
+    }
+
+    /// What an empty `container` leads to, if that has been [worked out](Table::known_for_empty).
+    #[inline(always)]
+    pub(crate) fn after_empty(&self, container: Container) -> Next {
+        self.empty[container as usize].get()
+    }
+
+    /// Whether the last container here had this `outcome`, and left the row as it was.
+    #[inline(always)]
+    pub(crate) fn stays_after(&self, outcome: OutcomeId) -> bool {
+        self.last_return.get() == Return::new(outcome, Next::STAY)
+    }
+}
+
+impl Return {
+    #[inline(always)]
+    fn new(outcome: OutcomeId, next: Next) -> Self {
+        Self(u64::from(next.bits()) << 32 | u64::from(outcome.bits()))
+    }
+
+    #[inline(always)]
+    fn next(self) -> Next {
+        Next::from_bits((self.0 >> 32) as u32)
     }
 }
 

@@ -7,16 +7,17 @@
 use std::cell::Cell;
 
 use super::text::Text;
-use super::{Answer, Choice, RowId, SlotId, Strings, Table};
+use super::{Answer, Choice, Known, RowId, SlotId, Strings, Table};
 use crate::scan::{Lanes, WIDTH, Words};
 
 const ENTRIES: usize = 2048;
 
 /// Names one row or slot among all, and scatters its names over the cache.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Tag(u64);
+pub(crate) struct Tag(u32);
 
-pub(super) struct Shortcuts(Box<[Cell<Entry>; ENTRIES]>);
+#[repr(transparent)]
+pub(super) struct Shortcuts([Cell<Entry>; ENTRIES]);
 
 #[derive(Clone, Copy)]
 #[repr(C, align(64))]
@@ -33,48 +34,53 @@ const VACANT: Entry = Entry { quoted: [0; WIDTH], used: 0, answer: 0, note: 0, t
 
 impl Tag {
     pub(super) fn of_row(id: RowId) -> Self {
-        Self::new(2 * id.index() as u64)
+        Self::new(2 * id.index() as u32)
     }
 
     pub(super) fn of_slot(id: SlotId) -> Self {
-        Self::new(2 * id.index() as u64 + 1)
+        Self::new(2 * id.index() as u32 + 1)
     }
 
     /// A product of odd numbers: never that of a vacant entry, and no two alike.
-    fn new(number: u64) -> Self {
-        Self((2 * number + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15))
+    fn new(number: u32) -> Self {
+        Self((2 * number + 1).wrapping_mul(0x9E37_79B9))
     }
 }
 
 impl Shortcuts {
-    pub(super) fn new() -> Self {
-        let entries = vec![Cell::new(VACANT); ENTRIES].try_into();
-        Self(entries.unwrap_or_else(|_| unreachable!("the lengths are equal")))
+    pub(super) fn new() -> Box<Self> {
+        Box::new(Self([const { Cell::new(VACANT) }; ENTRIES]))
+    }
+}
+
+impl Entry {
+    #[inline(always)]
+    fn answer<A: Answer>(&self, lanes: impl Lanes, tag: Tag, text: Text<'_>) -> Option<(A, u64)> {
+        let is_it = self.tag == tag && lanes.agree(text.start(), &self.quoted, self.used);
+        is_it.then_some((A::from_bits(self.answer), self.note))
+    }
+}
+
+impl Known<'_> {
+    /// What the row or slot with this `tag` answers to the name `text`, and what a reader notes of that as a
+    /// key, if one look tells.
+    #[inline(always)]
+    pub(crate) fn at_a_glance<A: Answer>(&self, lanes: impl Lanes, tag: Tag, text: Text<'_>) -> Option<(A, u64)> {
+        self.shortcuts.0[text.digest().scatter::<ENTRIES>(tag.0)].get().answer(lanes, tag, text)
+    }
+}
+
+impl<A: Answer> Choice<Strings, A> {
+    /// The answer to `text`, if one look tells that it is no name, and all such strings have the same.
+    #[inline(always)]
+    pub(crate) fn for_stranger(&self, text: Text<'_>) -> Option<A> {
+        (self.unnamed != A::UNKNOWN && !self.classifier.names.may_hold(text)).then_some(self.unnamed)
     }
 }
 
 impl Table {
-    /// What `choice`, whose owner has this `tag`, answers to `text`, and what a reader notes of that as a
-    /// key, if one look tells.
-    #[inline(always)]
-    pub(crate) fn known_at_a_glance<A: Answer>(
-        &self,
-        lanes: impl Lanes,
-        tag: Tag,
-        choice: &Choice<Strings, A>,
-        text: Text<'_>,
-    ) -> Option<(A, u64)> {
-        let digest = text.digest();
-        let entry = self.shortcuts.0[digest.scatter::<ENTRIES>(tag.0)].get();
-        if entry.tag == tag && lanes.agree(text.start(), &entry.quoted, entry.used) {
-            return Some((A::from_bits(entry.answer), entry.note));
-        }
-        std::hint::cold_path();
-        (choice.unnamed != A::UNKNOWN && !choice.classifier.names.may_hold(digest))
-            .then_some((choice.unnamed, 0))
-    }
-
-    /// The same by the long way. A name is kept for the next time, in its own entry or the one beside it.
+    /// What `choice`, whose owner has this `tag`, answers to a `text` that was not known at a glance. A name is
+    /// kept for the next time, in its own entry or the one beside it, if either is vacant.
     #[inline(always)]
     pub(crate) fn known_for_text<A: Answer>(
         &self,
@@ -82,24 +88,21 @@ impl Table {
         choice: &Choice<Strings, A>,
         text: Text<'_>,
     ) -> (A, u64) {
-        let (digest, bytes) = (text.digest(), text.bytes());
-        if choice.classifier.names.may_hold(digest) {
-            let index = digest.scatter::<ENTRIES>(tag.0);
+        let bytes = text.bytes();
+        if choice.classifier.names.may_hold(text) {
+            let index = text.digest().scatter::<ENTRIES>(tag.0);
             let (own, beside) = (&self.shortcuts.0[index], &self.shortcuts.0[index ^ 1]);
-            let entry = beside.get();
-            if entry.tag == tag && Words.agree(text.start(), &entry.quoted, entry.used) {
-                return (A::from_bits(entry.answer), entry.note);
+            if let Some(known) = beside.get().answer(Words, tag, text) {
+                return known;
             }
             if let Some(name) = choice.classifier.names.get(bytes) {
                 let answer = choice.get(Some(name.class));
-                let is_taken = own.get().tag != VACANT.tag;
-                // Names of one owner that share an entry would only push each other out in turn.
-                let is_crowded = own.get().tag == tag && entry.tag != VACANT.tag;
-                if answer != A::UNKNOWN && bytes.len() < WIDTH && !is_crowded {
+                if answer != A::UNKNOWN
+                    && bytes.len() < WIDTH
+                    && let Some(entry) = [own, beside].into_iter().find(|entry| entry.get().tag == VACANT.tag)
+                {
                     let used = u32::MAX >> (WIDTH - 1 - bytes.len());
-                    let kept =
-                        Entry { quoted: *text.start(), used, answer: answer.bits(), note: name.note, tag };
-                    if is_taken && entry.tag == VACANT.tag { beside } else { own }.set(kept);
+                    entry.set(Entry { quoted: *text.start(), used, answer: answer.bits(), note: name.note, tag });
                 }
                 return (answer, name.note);
             }

@@ -1,10 +1,13 @@
 //! What the fast reader does after its loop has stopped, where that saves a trip to the careful reader.
 //! It is kept out of the loop so that the usual tokens do not pay for it.
 
+use std::ops::ControlFlow;
+
 use roca_json_model::syntax::Expect;
 
+use super::desk::Desk;
 use super::escapes;
-use super::reader::Reader;
+use super::reader::{Due, Reader, Stopped};
 use super::tokens::Mark;
 use crate::run::Mode;
 use crate::scan::{Framing, RECORD_SEPARATOR, Tape, Words};
@@ -13,23 +16,24 @@ use crate::table::ValueKind;
 /// Where arrays keep proving too long to sketch, so many more in the same row get fingerprints without a try.
 const UNSKETCHED: u8 = 32;
 
-/// Where a detour has left the reader.
-pub(super) struct Detour {
-    pub(super) expect: Expect,
-    /// Set if it cannot read on, to whether that is because the tape ends.
-    pub(super) pause: Option<bool>,
-}
-
-impl<const FINGERPRINTS: bool> Reader<'_, '_, Words, FINGERPRINTS> {
-    /// Gets past the token at which the loop has stopped, where the grammar has this to `expect`, if it can.
-    /// `start` is the window's offset, and `end` the tape's end.
+impl<'a> Desk<'a> {
+    /// See [`Reader::resume`].
     #[inline(never)]
-    pub(super) fn detour(&mut self, expect: Expect, mode: &Mode, start: u64, end: usize) -> Detour {
+    pub(super) fn resume<const FINGERPRINTS: bool>(&mut self) -> Result<Due<'a>, Stopped> {
+        let mut reader = Reader::<_, FINGERPRINTS>::new(Words, self);
+        let due = reader.resume()?;
+        reader.park();
+        Ok(due)
+    }
+
+    /// Gets past the token at which the reader has stopped. If it cannot, it says whether that is because the
+    /// tape ends. `start` is the window's offset, and `end` the tape's end.
+    #[inline(never)]
+    pub(super) fn detour<const FINGERPRINTS: bool>(&mut self, mode: &Mode, start: u64, end: usize) -> ControlFlow<bool> {
         debug_assert!(usize::from(self.mark) <= end);
-        self.stack.rows[self.level] = self.row;
         let skips_rejected =
             mode.framing == Framing::Lines && !mode.explains && self.stack.rows[0].closer == 0;
-        let resumed = match expect {
+        let resumed = match self.expect {
             _ if self.stack.is_rejected && skips_rejected && !FINGERPRINTS => self.skip_line(start, end),
             _ if self.stack.is_rejected => None,
             Expect::Key => self.escaped_key(),
@@ -39,12 +43,15 @@ impl<const FINGERPRINTS: bool> Reader<'_, '_, Words, FINGERPRINTS> {
             _ => None,
         };
         if let Some(expect) = resumed {
-            return Detour { expect, pause: None };
+            self.expect = expect;
+            return ControlFlow::Continue(());
         }
         // A member that the window cuts, unless it has escapes, starts this close to the end.
         let is_at_end = usize::from(self.mark) + 4 > end;
-        let has_backed_out = !FINGERPRINTS && self.back_out_of_unique_array(is_at_end);
-        Detour { expect: if has_backed_out { Expect::Value } else { expect }, pause: Some(is_at_end) }
+        if !FINGERPRINTS {
+            self.back_out_of_unique_array(is_at_end);
+        }
+        ControlFlow::Break(is_at_end)
     }
 
     /// Reads a key with escapes and its colon, if that is what the loop stopped at.
@@ -52,17 +59,17 @@ impl<const FINGERPRINTS: bool> Reader<'_, '_, Words, FINGERPRINTS> {
         self.tokens.are(self.mark, 0, br#""\"#).then_some(())?;
         let close =
             self.tokens.closing_quote(self.mark).filter(|&close| self.tokens.byte(close, 1) == b':')?;
-        let notes = &mut *self.notes;
+        let (notes, row) = (&mut *self.notes, self.stack.rows[self.level]);
         let key = escapes::unescape(self.tokens.raw(self.mark, close), &mut notes.unescaped);
-        let (slot, note) = match self.row.slot {
-            slot if slot.is_by_key() => self.table.known_for_unescaped(&self.row.keys, key),
+        let (slot, note) = match row.slot {
+            slot if slot.is_by_key() => self.table.known_for_unescaped(&row.keys, key),
             slot => (slot, 0),
         };
-        let slot = self.table.known_slot(slot).filter(|_| notes.ledger.held() < self.max_fingerprints)?;
+        let slot = self.known.slot(slot).filter(|_| notes.ledger.held() < self.max_fingerprints)?;
         (!slot.is_listed || self.level >= self.stack.late).then_some(())?;
         let hasher = notes.fingerprints.hasher;
-        self.stack.keys_seen[self.level] |= notes.ledger.take_key(&self.row.config.layout, note, hasher, key);
-        if FINGERPRINTS {
+        self.stack.keys_seen[self.level] |= notes.ledger.take_key(row.ledger, note, hasher, key);
+        if notes.fingerprints.is_active() {
             notes.fingerprints.key(hasher.bytes(key));
         }
         (self.stack.slots[self.level], self.stack.keys[self.level]) = (slot, self.mark);
@@ -72,7 +79,7 @@ impl<const FINGERPRINTS: bool> Reader<'_, '_, Words, FINGERPRINTS> {
 
     /// Goes on to the next of a sequence's values, which has no separator before it or else that of RFC 7464.
     fn next_in_sequence(&mut self) -> Option<Expect> {
-        (self.row.closer == 0).then_some(())?;
+        (self.stack.rows[self.level].closer == 0).then_some(())?;
         // Only a bracket has a mark of its own when the separator is glued to it.
         let is_glued =
             self.tokens.position(self.mark, 1) == self.tokens.position(self.mark, 0).wrapping_add(1);
@@ -96,24 +103,24 @@ impl<const FINGERPRINTS: bool> Reader<'_, '_, Words, FINGERPRINTS> {
 
     /// Goes back to the opening bracket of the outermost open array whose items must differ, if there is one.
     /// Such an array is either read whole and sketched, or read again with fingerprints.
-    fn back_out_of_unique_array(&mut self, is_at_end: bool) -> bool {
+    fn back_out_of_unique_array(&mut self, is_at_end: bool) {
         let Some(unique) = self.stack.rows[..=self.level].iter().position(|row| row.is_unique) else {
-            return false;
+            return;
         };
         debug_assert!(unique > 0, "a borrowed array would have been getting fingerprints");
         self.mark = self.stack.starts[unique];
         if is_at_end && usize::from(self.mark) == Tape::FIRST && self.notes.sketches.are_mostly_too_long() {
-            let opened = self.table.known_row(self.stack.slots[unique - 1].next(ValueKind::Array));
-            opened.into_iter().for_each(|row| row.unsketched.set(UNSKETCHED));
+            let opened = self.known.row(self.stack.slots[unique - 1].next(ValueKind::Array));
+            opened.into_iter().for_each(|row| row.set_unsketched(UNSKETCHED));
         }
         self.drop_levels_above(unique - 1);
-        true
+        self.expect = Expect::Value;
     }
 
     fn drop_levels_above(&mut self, level: usize) {
-        for row in self.stack.rows[level + 1..=self.level].iter().rev().filter(|row| row.has_ledger) {
-            self.notes.ledger.close(&row.config.layout);
+        for row in self.stack.rows[level + 1..=self.level].iter().rev() {
+            self.notes.ledger.close(row.ledger);
         }
-        (self.level, self.row) = (level, self.stack.rows[level]);
+        self.level = level;
     }
 }

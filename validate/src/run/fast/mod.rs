@@ -4,23 +4,27 @@
 //! that. It may stop before any token, and does wherever a table has no answer.
 //!
 //! This file lends the run's state to the `reader` and takes it back. All of that is inlined into one
-//! function, so that the state stays in registers and the loop is compiled for the scanner's instruction set.
+//! function, so that the loop is compiled for the scanner's instruction set.
 
+mod desk;
 mod detours;
 mod escapes;
-mod free;
 mod reader;
 mod sketch;
 mod stack;
 mod tokens;
+mod values;
+
+use std::ops::ControlFlow;
 
 use roca_json_model::syntax::Expect;
 
 use super::{HEAD, Run};
-use crate::scan::{LaneWork, Lanes, MAX_WINDOW, Window};
+use crate::scan::{LaneWork, Lanes, MAX_WINDOW, Window, Words};
+use desk::Desk;
 use reader::{Reader, Stopped};
 pub(super) use sketch::Sketches;
-use stack::{BORROWED, LEVELS, Stack};
+use stack::{BORROWED, Stack};
 pub(super) use tokens::Mark;
 use tokens::Tokens;
 
@@ -42,7 +46,7 @@ struct Loan {
 struct TapeWork<'a, const FINGERPRINTS: bool> {
     run: &'a mut Run,
     loan: Loan,
-    window: &'a Window,
+    window: Window<'a>,
     /// The window's offset in the input.
     start: u64,
     next: Mark,
@@ -50,7 +54,7 @@ struct TapeWork<'a, const FINGERPRINTS: bool> {
 
 impl Run {
     /// Reads the tape of the `window` at offset `start`, from mark `next` on.
-    pub(super) fn read_fast(&mut self, window: &Window, start: u64, next: Mark) -> Pause {
+    pub(super) fn read_fast(&mut self, window: Window<'_>, start: u64, next: Mark) -> Pause {
         debug_assert!(self.skipping.is_none());
         let (scanner, loan) = (self.scanner, self.loan(start));
         if loan.base > self.depth() {
@@ -89,43 +93,27 @@ impl<const FINGERPRINTS: bool> LaneWork for TapeWork<'_, FINGERPRINTS> {
         run.outer.push(run.top);
         run.notes.sketches.start_at(next);
         let deepest = run.mode.limits.depth.saturating_sub(base);
-        let mut stack = Stack::borrow(&run.table, &run.outer[base..], deepest, late);
-        let tokens = Tokens { window, marks: &run.tape.marks, lanes };
-        let (table, max_fingerprints) = (&run.table, run.mode.limits.fingerprint_limit());
-        let (mut next, mut level, mut expect) = (next, run.outer.len() - base - 1, run.expect);
+        let tokens = Tokens { window, marks: &run.tape.marks, lanes: Words };
+        let mut desk = Desk {
+            tokens,
+            table: &run.table,
+            known: run.table.known(),
+            stack: Stack::borrow(&run.table, &run.outer[base..], deepest, late),
+            notes: &mut run.notes,
+            max_fingerprints: run.mode.limits.fingerprint_limit(),
+            mark: next,
+            level: run.outer.len() - base - 1,
+            expect: run.expect,
+        };
         let is_at_end = loop {
-            // The loop's reader is never passed to another function, or its fields would have to live in memory.
-            let (row, notes) = (stack.rows[level % LEVELS], &mut run.notes);
-            let mut reader = Reader::<_, FINGERPRINTS> {
-                tokens,
-                mark: next,
-                table,
-                stack: &mut stack,
-                level: level % LEVELS,
-                row,
-                notes,
-                max_fingerprints,
-            };
-            let Err(Stopped(stopped_at)) = reader.read(expect);
-            let Reader { mark: stopped, level: innermost, row, stack, notes, .. } = reader;
-
-            let tokens = tokens.with_words();
-            let mut aside = Reader::<_, FINGERPRINTS> {
-                tokens,
-                mark: stopped,
-                table,
-                stack,
-                level: innermost,
-                row,
-                notes,
-                max_fingerprints,
-            };
-            let detour = aside.detour(stopped_at, &run.mode, start, run.tape.end);
-            (next, level, expect) = (aside.mark, aside.level, detour.expect);
-            if let Some(is_at_end) = detour.pause {
+            if let Ok(due) = desk.resume::<FINGERPRINTS>() {
+                let Err(Stopped) = Reader::<_, FINGERPRINTS>::new(lanes, &mut desk).read(due);
+            }
+            if let ControlFlow::Break(is_at_end) = desk.detour::<FINGERPRINTS>(&run.mode, start, run.tape.end) {
                 break is_at_end;
             }
         };
+        let Desk { ref stack, mark: next, level, mut expect, .. } = desk;
         // The reader does not tell the first value of a container from the others, but the grammar does.
         if let Some(container) = stack.rows[level].config.layout.container
             && expect == Expect::next_in(container)

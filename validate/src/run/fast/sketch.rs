@@ -12,7 +12,7 @@ use roca_json_model::token;
 use super::tokens::{Mark, Tokens, starts_number};
 use crate::run::hash::{Repeats, fold};
 use crate::scan::Words;
-use crate::table::{ValueKind, first_bytes};
+use crate::table::ValueKind;
 
 /// How many times over the tape may be sketched, as it is where such arrays nest.
 const ROUNDS: usize = 3;
@@ -130,4 +130,19 @@ fn of_number(number: Decimal<'_>) -> u64 {
 #[inline(always)]
 fn mix(left: u64, right: u64) -> u64 {
     fold(left ^ 0x9E37_79B9_7F4A_7C15, right ^ 0xD1B5_4A32_D192_ED03)
+}
+
+/// A hash of `len`, and of as many of the `bytes` as a string of that length has.
+#[inline(always)]
+fn first_bytes(bytes: &[u8; 8], len: usize) -> u64 {
+    /// An odd number for each length, shifted up so far that the bytes past the end overflow.
+    const FACTORS: [u64; 256] = {
+        let (mut factors, mut len) = ([0; 256], 1);
+        while len < 256 {
+            let odd = (2 * len as u64 + 1).wrapping_mul(0xD1B5_4A32_D192_ED03);
+            (factors[len], len) = (odd << (8 * 8_usize.saturating_sub(len)), len + 1);
+        }
+        factors
+    };
+    u64::from_le_bytes(*bytes).wrapping_mul(FACTORS[len % 256])
 }

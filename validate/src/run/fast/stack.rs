@@ -25,8 +25,6 @@ pub(super) struct Stack<'a> {
     pub(super) starts: [Mark; LEVELS],
     /// The deepest level that may be used.
     pub(super) deepest: usize,
-    /// How often passing over a container may still fail.
-    pub(super) failures_left: u8,
     /// How many of the outermost levels may be past their heads, where a notable value has to stop the reader.
     pub(super) late: usize,
     /// Whether the reader has stopped at a token that is known to reject the document.
@@ -47,7 +45,6 @@ impl<'a> Stack<'a> {
             keys: [EARLIER; LEVELS],
             starts: [EARLIER; LEVELS],
             deepest: deepest.min(LEVELS - 1),
-            failures_left: 2,
             late,
             is_rejected: false,
         };

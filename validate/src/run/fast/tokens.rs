@@ -1,7 +1,7 @@
 //! The tape as the fast reader sees it: where each token ends, and whether it is well spelled.
 
 use super::escapes::backslashes;
-use crate::scan::{Lanes, Marks, WIDTH, Window, Words, ends_word};
+use crate::scan::{Lanes, Marks, WIDTH, Window, ends_word};
 use crate::table::{Text, ValueKind};
 
 /// The index of a mark on the tape. Being a `u16`, it needs no bounds check, nor does a position.
@@ -10,16 +10,15 @@ pub(crate) type Mark = u16;
 /// A window and its tape. A method that takes a `mark` and `ahead` looks that many marks after it.
 #[derive(Clone, Copy)]
 pub(super) struct Tokens<'a, L> {
-    pub(super) window: &'a Window,
+    pub(super) window: Window<'a>,
     pub(super) marks: &'a Marks,
     pub(super) lanes: L,
 }
 
 impl<'a, L: Lanes> Tokens<'a, L> {
-    /// The same for code that is not inlined, and so not compiled for the lanes.
     #[inline(always)]
-    pub(super) fn with_words(self) -> Tokens<'a, Words> {
-        Tokens { window: self.window, marks: self.marks, lanes: Words }
+    pub(super) fn with<M>(self, lanes: M) -> Tokens<'a, M> {
+        Tokens { window: self.window, marks: self.marks, lanes }
     }
 
     #[inline(always)]
@@ -55,25 +54,22 @@ impl<'a, L: Lanes> Tokens<'a, L> {
     /// What stands between the quotes at two marks.
     #[inline(always)]
     pub(super) fn raw(self, open: Mark, close: Mark) -> &'a [u8] {
-        &self.window[usize::from(self.position(open, 0)) + 1..self.position(close, 0).into()]
+        &self.window.bytes()[usize::from(self.position(open, 0)) + 1..self.position(close, 0).into()]
     }
 
     /// The closing quote of the string that opens at `open`, if all its escapes are right.
     #[inline(always)]
     pub(super) fn closing_quote(self, open: Mark) -> Option<Mark> {
-        #[inline(never)]
-        fn find(tokens: Tokens<'_, Words>, mut mark: Mark) -> Option<Mark> {
-            while tokens.byte(mark, 0) == b'\\' {
-                if backslashes(tokens.bytes(mark, 0))? == 2 {
-                    // The second half of a pair may lie past the end of the tape.
-                    mark += 1;
-                    (tokens.byte(mark, 0) == b'\\').then_some(())?;
-                }
+        let mut mark = open + 1;
+        while self.byte(mark, 0) == b'\\' {
+            if backslashes(self.bytes(mark, 0))? == 2 {
+                // The second half of a pair may lie past the end of the tape.
                 mark += 1;
+                (self.byte(mark, 0) == b'\\').then_some(())?;
             }
-            (tokens.byte(mark, 0) == b'"').then_some(mark)
+            mark += 1;
         }
-        find(self.with_words(), open + 1)
+        (self.byte(mark, 0) == b'"').then_some(mark)
     }
 
     /// The text and kind of the number there, whose mark [starts one](starts_number), if it has at
@@ -97,25 +93,29 @@ impl<'a, L: Lanes> Tokens<'a, L> {
             endings[b't' as usize] = u32::from_le_bytes(*b"true") as u64;
             endings
         };
-        static KINDS: [ValueKind; 4] = [ValueKind::False, ValueKind::Null, ValueKind::True, ValueKind::True];
         let first = self.byte(mark, ahead);
         let (ending, after) =
             self.bytes::<8>(mark, ahead)[usize::from(first == b'f')..].split_first_chunk()?;
         let is_spelled = u64::from(u32::from_le_bytes(*ending)) == ENDINGS[usize::from(first)];
         // Bits 3 and 4 of `f`, `n` and `t` are 0, 1 and 2.
-        let kind = KINDS[usize::from(first >> 3) % 4];
+        let kind = match first >> 3 & 3 {
+0 => ValueKind::False,
+1 => ValueKind::Null,
+2 => ValueKind::True,
+_ => return None,
+};
         (is_spelled && ends_word(after[0])).then_some(kind)
     }
 
     /// The eight bytes from `at` on of the token at `mark`, which may reach past its end.
     #[inline(always)]
     pub(super) fn word(self, mark: Mark, at: usize) -> &'a [u8; 8] {
-        self.window[usize::from(self.position(mark, 0)) + at % 256..].first_chunk().unwrap_or(&[0; 8])
+        self.window.at(usize::from(self.position(mark, 0)) + at % 256)
     }
 
     #[inline(always)]
     fn bytes<const N: usize>(self, mark: Mark, ahead: Mark) -> &'a [u8; N] {
-        self.window[self.position(mark, ahead).into()..].first_chunk().expect("a window has bytes to spare")
+        self.window.at(self.position(mark, ahead).into())
     }
 }
 
@@ -169,6 +169,7 @@ mod tests {
     use roca_json_model::token;
 
     use super::*;
+    use crate::scan::Words;
 
     #[test]
     fn numbers_are_those_of_the_reference_tokeniser() {

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::table::text::Digest;
+use crate::table::text::{Digest, Text};
 
 /// What is known of one name.
 #[derive(Clone, Copy)]
@@ -14,7 +14,7 @@ pub(crate) struct Name {
 
 pub(crate) struct Dictionary {
     /// A bit for each name's digest. It turns most other strings away at once.
-    digests: [u64; 8],
+    digests: [u64; 32],
     names: FxHashMap<Box<[u8]>, Name>,
 }
 
@@ -22,8 +22,8 @@ impl Dictionary {
     pub(super) fn new<'a>(names: impl Iterator<Item = (&'a str, Name)>) -> Self {
         let names: FxHashMap<Box<[u8]>, Name> =
             names.map(|(text, name)| (text.as_bytes().into(), name)).collect();
-        let mut digests = [0; 8];
-        for (word, bit) in names.keys().map(|text| bit_of(Digest::of(text))) {
+        let mut digests = [0; 32];
+        for (word, bit) in names.keys().filter_map(|text| Digest::of(text)).map(bit_of) {
             digests[word] |= 1 << bit;
         }
         Self { digests, names }
@@ -35,9 +35,9 @@ impl Dictionary {
     }
 
     #[inline(always)]
-    pub(crate) fn may_hold(&self, digest: Digest) -> bool {
-        let (word, bit) = bit_of(digest);
-        self.digests[word] >> bit & 1 != 0
+    pub(crate) fn may_hold(&self, text: Text<'_>) -> bool {
+        let (word, bit) = bit_of(text.digest());
+        self.digests[word] >> bit & 1 != 0 || text.len() < Digest::MIN_LEN
     }
 
     #[inline]
@@ -48,6 +48,6 @@ impl Dictionary {
 
 #[inline(always)]
 fn bit_of(digest: Digest) -> (usize, usize) {
-    let bit = digest.scatter::<512>(0x9E37_79B9_7F4A_7C15);
+    let bit = digest.scatter::<2048>(0xC2B2_AE3D);
     (bit / 64, bit % 64)
 }

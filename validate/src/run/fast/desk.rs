@@ -1,0 +1,226 @@
+//! All that the fast reader needs but does not keep in registers, and what it does with the less usual tokens:
+//! those that have to be tested, that change the row, or that go into a ledger.
+//!
+//! A method that gives `None` has changed nothing, and the token is left to the careful reader. None of them is
+//! inlined into the reader's loop, so that the usual tokens do not pay for them.
+
+use roca_json_model::product::Facts;
+use roca_json_model::syntax::{Container, Expect};
+
+use super::escapes;
+use super::reader::Stopped;
+use super::stack::{LEVELS, Stack};
+use super::tokens::{Mark, Tokens};
+use crate::run::Notes;
+use crate::scan::{Lanes, MAX_WINDOW, Words};
+use crate::table::{Answer, Known, Next, OutcomeId, Row, Slot, SlotId, Table, Text, ValueKind};
+
+pub(super) struct Desk<'a> {
+    pub(super) tokens: Tokens<'a, Words>,
+    pub(super) table: &'a Table,
+    pub(super) known: Known<'a>,
+    pub(super) stack: Stack<'a>,
+    pub(super) notes: &'a mut Notes,
+    pub(super) max_fingerprints: usize,
+    /// Where the reader starts or has stopped, and what the grammar expects there. They are stale while it reads.
+    pub(super) mark: Mark,
+    pub(super) level: usize,
+    pub(super) expect: Expect,
+}
+
+/// Where a token stands: at a mark of the tape, and a level of the stack.
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    pub(super) mark: Mark,
+    pub(super) level: usize,
+}
+
+impl<'a> Desk<'a> {
+    /// Takes the key after the mark at `place`, which was not known at a glance, and gives its slot.
+    #[inline(never)]
+    pub(super) fn unseen_key(&mut self, Place { mark, level }: Place) -> Option<&'a Slot> {
+        let row = self.stack.rows[level % LEVELS];
+        let (slot, bit) = self.table.known_for_text(row.tag, &row.keys, self.tokens.text(mark, 1));
+        // If the reader stops at this key, the careful one would only set the bit again.
+        self.stack.keys_seen[level % LEVELS] |= bit;
+        self.known.slot(slot)
+    }
+
+    /// Takes the key after the mark at `place`, in any object, and gives its slot.
+    #[inline(always)]
+    pub(super) fn any_key(&mut self, lanes: impl Lanes, Place { mark, level }: Place) -> Option<&'a Slot> {
+        #[inline(never)]
+        fn long_way(table: &Table, row: &Row, key: Text<'_>) -> (SlotId, u64) {
+            table.known_for_text(row.tag, &row.keys, key)
+        }
+        let (row, key) = (self.stack.rows[level % LEVELS], self.tokens.text(mark, 1));
+        let (slot, note) = if !row.slot.is_by_key() {
+            (row.slot, 0)
+        } else if let Some(known) = self.known.at_a_glance(lanes, row.tag, key) {
+            known
+        } else if let Some(slot) = row.keys.for_stranger(key) {
+            (slot, 0)
+        } else {
+            long_way(self.table, row, key)
+        };
+        let (slot, ledger) = (self.known.slot(slot)?, &mut self.notes.ledger);
+        if ledger.wants_key(row.ledger) {
+            (ledger.held() < self.max_fingerprints).then_some(())?;
+            ledger.count_key(self.notes.fingerprints.hasher.text(key));
+        }
+        self.stack.keys_seen[level % LEVELS] |= ledger.note_key(row.ledger, note);
+        Some(slot)
+    }
+
+    /// Takes the string without escapes at `place`.
+    #[inline(always)]
+    pub(super) fn string(&mut self, lanes: impl Lanes, Place { mark, level }: Place) -> Option<()> {
+        let (slot, text) = (self.stack.slots[level % LEVELS], self.tokens.text(mark, 0));
+        let next = match slot.strings.as_deref() {
+            None => slot.next(ValueKind::String),
+            Some(choice) if slot.has_names => match self.known.at_a_glance(lanes, slot.tag, text) {
+                Some((next, _)) => next,
+                None => self.table.known_for_text(slot.tag, choice, text).0,
+            },
+            Some(choice) => match slot.plain_strings.get(text.len()) {
+                Some(next) => next,
+                None => self.table.known_for_unnamed(choice, text.bytes()),
+            },
+        };
+        self.follow(level, next)
+    }
+
+    /// Takes a string with a mark for each escape, if that is what stands at `place`, and gives the mark after it.
+    /// It is unescaped only if its text is needed.
+    #[inline(never)]
+    pub(super) fn escaped_string(&mut self, Place { mark, level }: Place) -> Option<Mark> {
+        (self.tokens.byte(mark, 0) == b'"').then_some(())?;
+        let (slot, close) = (self.stack.slots[level % LEVELS], self.tokens.closing_quote(mark)?);
+        let (raw, mut next) = (self.tokens.raw(mark, close), slot.next(ValueKind::String));
+        if next == Next::UNKNOWN {
+            next = slot.escaped_strings.get(raw.len()).unwrap_or(Next::UNKNOWN);
+        }
+        let (fingerprints, mut fingerprint) = (&self.notes.fingerprints, None);
+        if next == Next::UNKNOWN || fingerprints.is_active() {
+            let text = escapes::unescape(raw, &mut self.notes.unescaped);
+            if next == Next::UNKNOWN {
+                next = self.table.known_for_unescaped(slot.strings.as_deref()?, text).0;
+            }
+            fingerprint = fingerprints.is_active().then(|| fingerprints.hasher.bytes(text));
+        }
+        self.follow(level, next)?;
+        fingerprint.into_iter().for_each(|fingerprint| self.notes.fingerprints.value(fingerprint));
+        Some(close + 1)
+    }
+
+    /// Takes the number `text`, which is of this `kind` and leads to `next` if that is known.
+    #[inline(never)]
+    pub(super) fn number(&mut self, level: usize, mut next: Next, text: &[u8], kind: ValueKind) -> Option<()> {
+        if next == Next::UNKNOWN {
+            next = self.table.known_for_number(self.stack.slots[level % LEVELS], text, kind);
+        }
+        self.follow(level, next)
+    }
+
+    /// Takes an empty `container`.
+    #[inline(never)]
+    pub(super) fn empty(&mut self, level: usize, container: Container) -> Option<()> {
+        self.follow(level, self.table.known_for_empty(self.stack.slots[level % LEVELS], container))
+    }
+
+    /// Lets a value at `level` lead to `next`.
+    #[inline(always)]
+    pub(super) fn follow(&mut self, level: usize, next: Next) -> Option<()> {
+        if next == Next::STAY { Some(()) } else { self.change_row(level % LEVELS, next, None) }
+    }
+
+    /// Goes on in the row `next`, unless that is not known or the change makes the value notable. If the value is a
+    /// container with a ledger, that has been read in the row `inner`.
+    #[inline(never)]
+    fn change_row(&mut self, level: usize, next: Next, inner: Option<&Row>) -> Option<()> {
+        let (stack, level) = (&mut self.stack, level % LEVELS);
+        stack.is_rejected = next == Next::REJECT;
+        let row = self.known.row(next)?;
+        (level >= stack.late || row.config.has_states_of(&stack.rows[level].config)).then_some(())?;
+        stack.rows[level] = row;
+        if row.closer != b'}' {
+            stack.slots[level] = self.known.item_slot(row);
+        }
+        inner.into_iter().for_each(|inner| self.notes.ledger.close(inner.ledger));
+        if row.has_hits {
+            self.notes.ledger.count_hits(&row.config);
+        }
+        Some(())
+    }
+
+    /// Prepares for a container that [opens aside](Row::opens_aside) into `row`.
+    #[inline(never)]
+    pub(super) fn open(&mut self, row: &Row) -> Option<()> {
+        if !self.notes.fingerprints.is_active() && row.take_unsketched() {
+            return None;
+        }
+        self.notes.ledger.open(&row.config.layout);
+        Some(())
+    }
+
+    /// Takes the closing bracket at `place`, but leaves it to the reader to go back a level.
+    #[inline(never)]
+    pub(super) fn close(&mut self, place: Place) -> Option<()> {
+        let (inner, outer) = (self.stack.rows[place.level % LEVELS], (place.level - 1) % LEVELS);
+        let outcome = self.outcome(place)?;
+        match self.table.known_return(self.stack.slots[outer], outcome) {
+            Next::STAY if inner.ledger.is_needed() => self.notes.ledger.close(inner.ledger),
+            Next::STAY => {}
+            next => self.change_row(outer, next, Some(inner))?,
+        }
+        Some(())
+    }
+
+    #[inline(always)]
+    fn outcome(&mut self, Place { mark, level }: Place) -> Option<OutcomeId> {
+        let (stack, notes, level) = (&self.stack, &mut *self.notes, level % LEVELS);
+        let (row, keys_seen, len) = (stack.rows[level], stack.keys_seen[level], stack.lens[level]);
+        let mut has_repeat = false;
+        if row.is_unique && notes.fingerprints.is_active() {
+            has_repeat = notes.fingerprints.repeat().is_some();
+        } else if row.is_unique {
+            // An array that could reach the limit has to count towards it, wherever the window ends.
+            (self.max_fingerprints >= MAX_WINDOW).then_some(())?;
+            (len < 2 || notes.sketches.tell_apart(self.tokens, stack.starts[level]..mark, len)).then_some(())?;
+        }
+        if !has_repeat && !row.ledger.is_needed() {
+            return Some(self.table.known_plain_outcome(row, keys_seen, len));
+        }
+        let facts = notes.ledger.facts(row.ledger, &row.config.layout, &keys_seen, len);
+        Some(self.table.known_outcome(row, &Facts { has_repeat, ..facts }))
+    }
+
+    // Each way to stop is a function, or the loop would load the arguments of a shared one before every test.
+
+    #[cold]
+    #[inline(never)]
+    pub(super) fn stop_at_key(&mut self, place: Place) -> Stopped {
+        self.stop(place, Expect::Key)
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub(super) fn stop_at_value(&mut self, place: Place) -> Stopped {
+        self.stop(place, Expect::Value)
+    }
+
+    /// After a comma in an object it stops at the key, which may only have escapes.
+    #[cold]
+    #[inline(never)]
+    pub(super) fn stop_after_value(&mut self, place: Place) -> Stopped {
+        match (self.stack.rows[place.level].closer, self.tokens.byte(place.mark, 0)) {
+            (b'}', b',') => self.stop(Place { mark: place.mark + 1, ..place }, Expect::Key),
+            _ => self.stop(place, Expect::Separator),
+        }
+    }
+
+    fn stop(&mut self, Place { mark, level }: Place, expect: Expect) -> Stopped {
+        (self.mark, self.level, self.expect) = (mark, level, expect);
+        Stopped
+    }
+}
