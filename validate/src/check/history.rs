@@ -1,13 +1,13 @@
 //! The part of the input that is still needed, and the line and column at which it stands.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::ops::Range;
 
 use roca_json_model::token::{End, code_points};
 
 use crate::Excerpt;
 use crate::run::{MARGIN, View};
-use crate::scan::LEAD;
+use crate::scan::{Census, LEAD};
 
 /// How many bytes an excerpt shows on each side of a position.
 const SHOWN: usize = 72;
@@ -36,6 +36,8 @@ pub(crate) struct History {
     gone: Extent,
     /// All that comes before the last position asked for. Positions are mostly asked for in order.
     located: Cell<Extent>,
+    /// What the scanner has counted in parts of it, by offset and in order.
+    censuses: RefCell<Vec<(u64, Census)>>,
 }
 
 /// A copy of a part of the input, which outlasts the history.
@@ -57,11 +59,9 @@ pub(super) trait Quotable {
 
 impl Extent {
     fn of(text: &[u8]) -> Self {
-        let (newlines, last_line) = match memchr::memrchr(b'\n', text) {
-            Some(last) => (bytecount::count(&text[..=last], b'\n'), &text[last + 1..]),
-            None => (0, text),
-        };
-        Self { bytes: text.len() as u64, newlines: newlines as u64, columns: code_points(last_line) as u64 }
+        let line = last_line(text);
+        let newlines = bytecount::count(&text[..text.len() - line.len()], b'\n');
+        Self { bytes: text.len() as u64, newlines: newlines as u64, columns: code_points(line) as u64 }
     }
 
     pub(super) fn then(self, next: Self) -> Self {
@@ -85,7 +85,7 @@ impl History {
 
     /// Room must have been asked for once.
     pub(crate) fn input(&self, end: End) -> View<'_> {
-        View { padded: &self.buffer[..LEAD + self.len + View::PADDING], start: self.gone.bytes, end }
+        View { padded: &self.buffer[..LEAD + self.len + View::PADDING], start: self.gone.bytes, end, censuses: &self.censuses }
     }
 
     pub(crate) fn start(&self) -> u64 {
@@ -123,17 +123,38 @@ impl History {
         self.gone = self.locate(offset);
         self.buffer[LEAD..].copy_within(dropped..self.len, 0);
         self.len -= dropped;
+        self.censuses.get_mut().retain(|&(start, _)| start >= offset);
     }
 
     /// Drops everything, and goes on after text of the extent `gone`.
     pub(super) fn restart_after(&mut self, gone: Extent) {
         (self.gone, self.located, self.len) = (gone, Cell::new(gone), 0);
+        self.censuses.get_mut().clear();
         self.room(0);
     }
 
     /// Drops everything, and goes on at `offset` as if a line started there.
     pub(crate) fn restart_at(&mut self, offset: u64) {
         self.restart_after(Extent { bytes: offset, ..Extent::default() });
+    }
+
+    /// [`Extent::of`] a part, of which only the bytes are read that no census has covered.
+    fn extent_of(&self, range: Range<u64>) -> Extent {
+        let (input, censuses) = (self.input(End::Open), self.censuses.borrow());
+        let within = censuses[censuses.partition_point(|&(start, _)| start < range.start)..].iter();
+        // Of one that reaches past the end, it is quicker to count the excess if that is the smaller part.
+        let within = within.take_while(|(start, census)| start + census.bytes as u64 / 2 <= range.end);
+        let (mut extent, mut at) = (Extent::default(), range.start);
+        for &(start, Census { bytes, newlines, is_ascii }) in within {
+            let whole = input.slice(start..start + bytes as u64);
+            let (text, excess) = whole.split_at(bytes.min((range.end - start) as usize));
+            let (bytes, newlines) = (text.len() as u64, newlines - bytecount::count(excess, b'\n') as u64);
+            let line = if newlines == 0 { text } else { last_line(text) };
+            let columns = if is_ascii { line.len() } else { code_points(line) } as u64;
+            extent = extent.then(Extent::of(input.slice(at..start))).then(Extent { bytes, newlines, columns });
+            at = start + bytes;
+        }
+        extent.then(Extent::of(input.slice(at..range.end)))
     }
 
     pub(super) fn clip(&self, range: Range<u64>) -> Clip {
@@ -146,7 +167,7 @@ impl History {
 impl Quotable for History {
     fn locate(&self, offset: u64) -> Extent {
         let from = Some(self.located.get()).filter(|located| located.bytes <= offset).unwrap_or(self.gone);
-        self.located.set(from.then(Extent::of(self.input(End::Open).slice(from.bytes..offset))));
+        self.located.set(from.then(self.extent_of(from.bytes..offset)));
         self.located.get()
     }
 
@@ -174,6 +195,11 @@ impl Quotable for Clip {
     fn excerpt(&self, offset: u64) -> Excerpt {
         excerpt(&self.bytes, (offset - self.start) as usize)
     }
+}
+
+/// What follows the last newline, or else all of `text`.
+fn last_line(text: &[u8]) -> &[u8] {
+    &text[memchr::memrchr(b'\n', text).map_or(0, |last| last + 1)..]
 }
 
 /// The line of `text` around the position `at`.

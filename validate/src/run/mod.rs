@@ -20,6 +20,7 @@ mod route;
 mod step;
 mod stop;
 
+use std::cell::RefCell;
 use std::ops::Range;
 
 use roca_json_model::matchers::Matchers;
@@ -28,7 +29,7 @@ use roca_json_model::syntax::{Container, Expect};
 use roca_json_model::token::{self, End};
 
 use crate::Limits;
-use crate::scan::{Framing, LEAD, MAX_WINDOW, REACH, Scanner, Tape, Window};
+use crate::scan::{Census, Framing, LEAD, MAX_WINDOW, REACH, Scanner, Tape, Window};
 use crate::table::{RowId, Table};
 use fast::{Mark, Pause, Sketches};
 use fingerprints::Fingerprints;
@@ -65,6 +66,8 @@ pub(crate) struct View<'a> {
     /// The offset of the first byte in the whole input.
     pub(crate) start: u64,
     pub(crate) end: End,
+    /// Takes what the scanner counts in it, by offset.
+    pub(crate) censuses: &'a RefCell<Vec<(u64, Census)>>,
 }
 
 /// How a run reads one input.
@@ -145,6 +148,14 @@ impl<'a> View<'a> {
     /// Its bytes from `offset` on.
     pub(crate) fn from(&self, offset: u64) -> &'a [u8] {
         self.slice(offset..self.limit())
+    }
+
+    /// Keeps the `census` of the bytes at `offset`, unless it overlaps one that is kept.
+    fn note(&self, offset: u64, census: Census) {
+        let mut censuses = self.censuses.borrow_mut();
+        if census.bytes > 0 && censuses.last().is_none_or(|(start, last)| start + last.bytes as u64 <= offset) {
+            censuses.push((offset, census));
+        }
     }
 }
 
@@ -310,7 +321,7 @@ impl Run {
         let Some(window) = input.padded[(start - input.start) as usize..].first_chunk().map(Window) else { return false };
         if unread.is_none() {
             let len = input.from(start).len().min(self.window);
-            self.scanner.scan(window.bytes(), len, self.mode.framing, &mut self.tape);
+            input.note(start, self.scanner.scan(window.bytes(), len, self.mode.framing, &mut self.tape));
             self.window = MAX_WINDOW.min(4 * self.window);
         }
         // Junk that is glued to the word just read has no mark of its own.

@@ -72,7 +72,7 @@ impl Run {
                 self.open(container, row);
             }
             Part::Close => {
-                let next = self.judge_close(input)?;
+                let next = self.judge_close(input, inside.ok_or(Stop::Left)?)?;
                 self.close(next);
             }
         }
@@ -154,7 +154,7 @@ impl Run {
     }
 
     /// What the innermost container leads to in the one around it, once it has closed.
-    fn judge_close(&mut self, input: &View<'_>) -> Result<Next, Stop> {
+    fn judge_close(&mut self, input: &View<'_>, container: Container) -> Result<Next, Stop> {
         let (top, depth) = (self.top, self.depth().checked_sub(1).ok_or(Stop::Left)?);
         self.check_delegated_size()?;
         self.require_arrival(depth)?;
@@ -168,8 +168,8 @@ impl Run {
             text: if layout.is_delegated { input.slice(top.start..self.offset + 1) } else { &[] },
             ..self.notes.ledger.facts(self.table[top.row].ledger, layout, &top.keys_seen, top.len)
         };
-        let next =
-            self.table.close(top.row, &facts).and_then(|outcome| self.table.after_container(slot, outcome));
+        let outcome = self.table.close(top.row, &facts);
+        let next = outcome.and_then(|outcome| self.table.after_container(slot, container, outcome));
         self.admit(depth, next.map_err(|why| self.undecided(why))?, Spot::Close)
     }
 

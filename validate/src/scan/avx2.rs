@@ -3,7 +3,7 @@
 use std::arch::x86_64::*;
 
 use super::block::{self, Block, Masks, OFFSETS, PUNCTUATION, SPACES, Steps};
-use super::{Framing, LaneWork, Lanes, Tape, WIDTH, REACH};
+use super::{Census, Framing, LaneWork, Lanes, Tape, WIDTH, REACH};
 
 pub(super) fn is_available() -> bool {
     is_x86_feature_detected!("avx2")
@@ -16,13 +16,11 @@ pub(super) fn is_available() -> bool {
 /// Made only where AVX2 and PCLMULQDQ are enabled, which is what makes its methods sound.
 struct Scan {
     framing: Framing,
-    /// All bytes so far, or-ed.
-    any: __m256i,
 }
 
 #[target_feature(enable = "avx2,bmi1,bmi2,pclmulqdq,popcnt")]
-pub(super) fn scan(window: &[u8; REACH], len: usize, framing: Framing, tape: &mut Tape) -> bool {
-    block::scan(Scan { framing, any: _mm256_setzero_si256() }, window, len, tape)
+pub(super) fn scan(window: &[u8; REACH], len: usize, framing: Framing, tape: &mut Tape) -> Census {
+    block::scan(Scan { framing }, window, len, tape)
 }
 
 impl Steps<1> for Scan {
@@ -33,19 +31,11 @@ impl Steps<1> for Scan {
         // SAFETY: see `Scan`. Any 64 bytes are two valid vectors.
         let [low, high] = unsafe {
             let [low, high] = std::mem::transmute::<Block, [__m256i; 2]>(*block);
-            self.any = _mm256_or_si256(self.any, _mm256_or_si256(low, high));
             [masks(low), masks(high)]
         };
-        let [quote, backslash, punctuation, space, newline, control] =
+        let [quote, backslash, punctuation, space, newline, control, high] =
             std::array::from_fn(|at| u64::from(low[at]) | u64::from(high[at]) << 32);
-        Masks { quote, backslash, punctuation: punctuation & !control, space, control }
-            .framed(self.framing, newline)
-    }
-
-    #[inline(always)]
-    fn is_ascii(&self) -> bool {
-        // SAFETY: see `Scan`.
-        unsafe { _mm256_movemask_epi8(self.any) == 0 }
+        Masks { quote, backslash, punctuation: punctuation & !control, space, control, newline, high }.framed(self.framing)
     }
 
     /// Multiplying by all ones without carries adds each bit into every bit above it.
@@ -87,7 +77,7 @@ impl Steps<1> for Scan {
 /// Those of half a block.
 #[inline]
 #[target_feature(enable = "avx2")]
-fn masks(bytes: __m256i) -> [u32; 6] {
+fn masks(bytes: __m256i) -> [u32; 7] {
     let splat = |byte: u8| _mm256_set1_epi8(byte as i8);
     let equal = |left, right| _mm256_movemask_epi8(_mm256_cmpeq_epi8(left, right)) as u32;
     // SAFETY: any 32 bytes are a valid vector.
@@ -100,6 +90,7 @@ fn masks(bytes: __m256i) -> [u32; 6] {
         equal(bytes, by_nibble(SPACES)),
         equal(bytes, splat(b'\n')),
         equal(_mm256_max_epu8(bytes, splat(0x1F)), splat(0x1F)),
+        _mm256_movemask_epi8(bytes) as u32,
     ]
 }
 

@@ -9,9 +9,9 @@ use std::ops::{BitAnd, BitOr, Not};
 
 use super::bits::Bits;
 use super::block::{self, Block, Masks, Steps};
-use super::{Framing, Tape, REACH};
+use super::{Census, Framing, Tape, REACH};
 
-/// The bits of a class. A quote has the first two.
+/// The bits of a class. A quote, a newline and a byte outside ASCII each have several.
 const PUNCTUATION: u8 = 1;
 const SPACE: u8 = 2;
 const BACKSLASH: u8 = 4;
@@ -21,8 +21,8 @@ const CONTROL: u8 = 8;
 struct Scan {
     /// The class of each ASCII byte.
     classes: [__m512i; 2],
-    /// All bytes so far, or-ed.
-    any: __m512i,
+    /// The position of the next block to emit, 32 times over.
+    start: __m512i,
 }
 
 /// Used only by [`Scan`], and sound for the same reason.
@@ -46,18 +46,20 @@ pub(super) fn is_available() -> bool {
     is_x86_feature_detected!("avx512bw")
         && is_x86_feature_detected!("avx512vbmi")
         && is_x86_feature_detected!("avx512vbmi2")
+        && is_x86_feature_detected!("avx512vpopcntdq")
         && is_x86_feature_detected!("gfni")
+        && is_x86_feature_detected!("vpclmulqdq")
         && super::avx2::is_available()
 }
 
-#[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,gfni,avx2,bmi1,bmi2,popcnt")]
-pub(super) fn scan(window: &[u8; REACH], len: usize, framing: Framing, tape: &mut Tape) -> bool {
+#[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,avx512vpopcntdq,gfni,vpclmulqdq,avx2,bmi1,bmi2,popcnt")]
+pub(super) fn scan(window: &[u8; REACH], len: usize, framing: Framing, tape: &mut Tape) -> Census {
     let low = match framing {
         Framing::Single | Framing::Sequence => table!(|at| class(at, SPACE)),
         Framing::Lines => table!(|at| class(at, PUNCTUATION)),
     };
     let classes = [low, table!(|at| class(64 + at, 0))];
-    block::scan(Scan { classes, any: _mm512_setzero_si512() }, window, len, tape)
+    block::scan(Scan { classes, start: _mm512_setzero_si512() }, window, len, tape)
 }
 
 const fn class(byte: u8, newline: u8) -> u8 {
@@ -66,9 +68,11 @@ const fn class(byte: u8, newline: u8) -> u8 {
         b'{' | b'}' | b'[' | b']' | b',' | b':' => PUNCTUATION,
         b' ' => SPACE,
         b'\\' => BACKSLASH,
-        b'\n' => CONTROL | newline,
+        b'\n' => BACKSLASH | CONTROL | newline,
         b'\t' | b'\r' => CONTROL | SPACE,
         ..0x20 => CONTROL,
+        // All higher bytes are looked up as this one.
+        0x7F => BACKSLASH | SPACE,
         _ => 0,
     }
 }
@@ -76,20 +80,20 @@ const fn class(byte: u8, newline: u8) -> u8 {
 impl Scan {
     /// For each eight bytes, a byte with their bits of each class: four for one block, and four for the other.
     #[inline(always)]
-    fn transposed(&mut self, first: &Block, second: &Block) -> __m512i {
+    fn transposed(&self, first: &Block, second: &Block) -> __m512i {
         let (first, second, [low, high]) = (vector(first), vector(second), self.classes);
         // SAFETY: see `Scan`.
         unsafe {
-            self.any = _mm512_or_si512(self.any, _mm512_or_si512(first, second));
             let (first, second) =
                 (_mm512_min_epu8(first, vector(&[0x7F; 64])), _mm512_min_epu8(second, vector(&[0x7F; 64])));
             let classes = _mm512_or_si512(
                 _mm512_permutex2var_epi8(low, first, high),
                 _mm512_permutex2var_epi8(_mm512_slli_epi16(low, 4), second, _mm512_slli_epi16(high, 4)),
             );
-            // Multiplying the identity by a matrix of 8 × 8 bits transposes it, if its rows come last first.
-            let rows = _mm512_shuffle_epi8(classes, table!(|at| (at % 16) ^ 7));
-            _mm512_gf2p8affine_epi64_epi8(table!(|at| 1 << (at % 8)), rows, 0)
+            // Multiplying the identity by a matrix of 8 × 8 bits transposes it, but takes its rows last first. The
+            // second product turns the bits of each byte round again.
+            let identity = table!(|at| 1 << (at % 8));
+            _mm512_gf2p8affine_epi64_epi8(_mm512_gf2p8affine_epi64_epi8(identity, classes, 0), identity, 0)
         }
     }
 }
@@ -124,20 +128,15 @@ impl Steps<8> for Scan {
                 Wide(_mm512_shuffle_i64x2(first_high, second_high, 0xEE)),
             ]
         };
-        let quote = punctuation & space;
-        Masks { quote, backslash, punctuation: punctuation & !quote, space: space & !quote, control }
-    }
-
-    #[inline(always)]
-    fn is_ascii(&self) -> bool {
-        // SAFETY: see `Scan`.
-        unsafe { _mm512_movepi8_mask(self.any) == 0 }
+        let (quote, newline, high) = (punctuation & space, backslash & control, backslash & space & !control);
+        let (backslash, punctuation) = (backslash & !control & !space, punctuation & !quote);
+        Masks { quote, backslash, punctuation, space: space & !quote & !high, control, newline, high }
     }
 
     #[inline(always)]
     fn emit(
         &mut self,
-        (block, start): (&Block, u16),
+        (block, _): (&Block, u16),
         marked: u64,
         bytes: &mut [u8; 64],
         positions: &mut [u16; 64],
@@ -146,8 +145,8 @@ impl Steps<8> for Scan {
         unsafe {
             // Compressing into zeros would wait for the register's last value on some processors.
             let offsets = _mm512_mask_compress_epi8(table!(|at| at), marked, table!(|at| at));
-            let (chosen, start) =
-                (_mm512_permutexvar_epi8(offsets, vector(block)), _mm512_set1_epi16(start as i16));
+            let (chosen, start) = (_mm512_permutexvar_epi8(offsets, vector(block)), self.start);
+            self.start = _mm512_add_epi16(start, _mm512_set1_epi16(64));
             let first = _mm512_cvtepu8_epi16(_mm512_castsi512_si256(offsets));
             _mm256_storeu_si256(bytes.as_mut_ptr().cast(), _mm512_castsi512_si256(chosen));
             _mm512_storeu_si512(positions.as_mut_ptr().cast(), _mm512_add_epi16(first, start));
@@ -175,9 +174,15 @@ impl Bits<8> for Wide {
     }
 
     #[inline(always)]
-    fn is_zero(self) -> bool {
+    fn blocks_with_any(self) -> u8 {
         // SAFETY: see `Wide`.
-        unsafe { _mm512_test_epi64_mask(self.0, self.0) == 0 }
+        unsafe { _mm512_test_epi64_mask(self.0, self.0) }
+    }
+
+    #[inline(always)]
+    fn plus_count_of(self, bits: Self) -> Self {
+        // SAFETY: see `Wide`.
+        Self(unsafe { _mm512_add_epi64(self.0, _mm512_popcnt_epi64(bits.0)) })
     }
 
     #[inline(always)]
@@ -190,16 +195,15 @@ impl Bits<8> for Wide {
     fn running_parity(self, earlier: Self) -> Self {
         // SAFETY: see `Wide`.
         unsafe {
-            let (mut sums, zero) = (self.0, _mm512_setzero_si512());
-            for shift in [1, 2, 4, 8, 16, 32] {
-                sums = _mm512_xor_si512(sums, _mm512_sllv_epi64(sums, _mm512_set1_epi64(shift)));
-            }
+            // Multiplying by all ones without carries adds each bit into every bit above it.
+            let (zero, ones) = (_mm512_setzero_si512(), _mm512_set1_epi64(-1));
+            let sums = _mm512_unpacklo_epi64(_mm512_clmulepi64_epi128(self.0, ones, 0), _mm512_clmulepi64_epi128(self.0, ones, 1));
             // That was each word by itself. Now a bit for each: whether the words before it are odd.
             let mut is_odd = _mm512_cmplt_epi64_mask(_mm512_alignr_epi64(sums, earlier.0, 7), zero);
             for shift in [1, 2, 4] {
                 is_odd ^= is_odd << shift;
             }
-            Self(_mm512_mask_xor_epi64(sums, is_odd, sums, _mm512_set1_epi64(-1)))
+            Self(_mm512_mask_xor_epi64(sums, is_odd, sums, ones))
         }
     }
 }

@@ -11,7 +11,11 @@ pub(super) trait Bits<const BLOCKS: usize>:
 
     fn words(self) -> [u64; BLOCKS];
 
-    fn is_zero(self) -> bool;
+    /// A bit for each word that is not zero.
+    fn blocks_with_any(self) -> u8;
+
+    /// Takes its words as numbers, and adds to each how many `bits` that word has.
+    fn plus_count_of(self, bits: Self) -> Self;
 
     /// Gives each byte the bit of the one before it. That of the first is the last of `earlier`.
     fn delayed(self, earlier: Self) -> Self;
@@ -32,8 +36,13 @@ impl Bits<1> for u64 {
     }
 
     #[inline(always)]
-    fn is_zero(self) -> bool {
-        self == 0
+    fn blocks_with_any(self) -> u8 {
+        (self != 0).into()
+    }
+
+    #[inline(always)]
+    fn plus_count_of(self, bits: Self) -> Self {
+        self + u64::from(bits.count_ones())
     }
 
     #[inline(always)]

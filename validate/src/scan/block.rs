@@ -2,7 +2,7 @@
 //! set supplies the steps that touch the bytes themselves.
 
 use super::bits::Bits;
-use super::{Framing, Tape, REACH};
+use super::{Census, Framing, Marks, Tape, REACH};
 
 pub(super) type Block = [u8; 64];
 
@@ -16,6 +16,9 @@ pub(super) struct Masks<B> {
     pub(super) space: B,
     /// Below 0x20.
     pub(super) control: B,
+    pub(super) newline: B,
+    /// The bytes above 0x7F, and perhaps others.
+    pub(super) high: B,
 }
 
 /// What an instruction set supplies, for so many blocks at a time. Its methods have to be inlined too.
@@ -24,16 +27,14 @@ pub(super) trait Steps<const BLOCKS: usize> {
 
     fn classify(&mut self, blocks: &[Block; BLOCKS]) -> Masks<Self::Bits>;
 
-    /// Whether all the blocks that it has classified were ASCII.
-    fn is_ascii(&self) -> bool;
-
     /// See [`Bits::running_parity`], for which some have a quicker way.
     #[inline(always)]
     fn running_parity(&self, bits: Self::Bits, earlier: Self::Bits) -> Self::Bits {
         bits.running_parity(earlier)
     }
 
-    /// Writes the `marked` bytes of the block at `start`, and their positions, and then anything.
+    /// Writes the `marked` bytes of the block at `start`, and their positions, and then anything. It is called for
+    /// each block in turn.
     ///
     /// Without vectors it takes eight marks at a time, which spares a branch that could not be predicted.
     #[inline(always)]
@@ -59,56 +60,80 @@ pub(super) trait Steps<const BLOCKS: usize> {
     }
 }
 
-/// Fills `tape`, and says whether the blocks were all ASCII.
+/// How many blocks are classified before their marks are written out, while they are in the first-level cache.
+pub(super) const PART: usize = 64;
+
+/// What the last blocks were, for their last byte decides about the first of the next.
+struct Carry<B> {
+    escapes: B,
+    in_string: B,
+    word: B,
+    high: B,
+}
+
+/// Fills `tape` from the first `len` bytes of `window`.
 #[inline(always)]
 pub(super) fn scan<const BLOCKS: usize, S: Steps<BLOCKS>>(
     mut steps: S,
     window: &[u8; REACH],
     len: usize,
     tape: &mut Tape,
-) -> bool {
-    let blocks = window[..len.next_multiple_of(64 * BLOCKS)].as_chunks().0;
-    // What the last blocks were, for their last byte decides about the first of the next.
-    let [mut escapes, mut in_string, mut word] = [S::Bits::from_words([0; BLOCKS]); 3];
-    for (blocks, marked) in blocks.as_chunks().0.iter().zip(tape.marks.masks.as_chunks_mut().0) {
-        let masks = steps.classify(blocks);
-
-        let (earlier, earlier_word) = (escapes, word);
-        escapes = starts_of_escapes(masks.backslash, earlier);
-        let quotes = masks.quote & !escapes.delayed(earlier);
-        // From an opening quote up to, but without, its closing quote.
-        in_string = steps.running_parity(quotes, in_string);
-        word = !(masks.punctuation | masks.space | quotes);
-
-        let unmarked = masks.space | word & word.delayed(earlier_word);
-        *marked = (quotes | (escapes | masks.control) & in_string | !(unmarked | in_string)).words();
-    }
-
-    let (bytes, positions) = (&mut tape.marks.bytes, &mut tape.marks.positions);
-    let mut count = Tape::FIRST as u16;
-    for (index, (block, &marked)) in blocks.iter().zip(&tape.marks.masks[..len.div_ceil(64)]).enumerate() {
-        let at = usize::from(count);
-        if let (Some(bytes), Some(positions)) =
-            (bytes[at..].first_chunk_mut(), positions[at..].first_chunk_mut())
-        {
-            steps.emit((block, index as u16 * 64), marked, bytes, positions);
+) -> Census {
+    let (none, counted) = (S::Bits::from_words([0; BLOCKS]), Census::bytes_of(len));
+    let mut carry = Carry { escapes: none, in_string: none, word: none, high: none };
+    let (mut newlines, mut count, mut marked) = (none, Tape::FIRST as u16, [0; PART]);
+    let Marks { bytes, positions, .. } = &mut *tape.marks;
+    tape.beyond_ascii.fill(0);
+    let parts = window[..len.next_multiple_of(64 * BLOCKS)].as_chunks().0.chunks(PART);
+    for ((blocks, beyond_ascii), first) in parts.zip(&mut tape.beyond_ascii).zip((0..).step_by(PART)) {
+        let groups = blocks.as_chunks().0.iter().zip(marked.as_chunks_mut().0);
+        for ((group, marked), index) in groups.zip((0..).step_by(BLOCKS)) {
+            let masks = steps.classify(group);
+            if first + index < counted / 64 {
+                newlines = newlines.plus_count_of(masks.newline);
+            }
+            *beyond_ascii |= u64::from((masks.high | masks.high.delayed(carry.high)).blocks_with_any()) << index;
+            *marked = marks(&steps, &masks, &mut carry).words();
         }
-        count += marked.count_ones() as u16;
-        debug_assert!(usize::from(count) <= Tape::FIRST + 64 * (index + 1));
+        let within = &marked[..PART.min(len.div_ceil(64) - first)];
+        for ((block, &marked), index) in blocks.iter().zip(within).zip(first..) {
+            let at = usize::from(count);
+            if let (Some(bytes), Some(positions)) =
+                (bytes[at..].first_chunk_mut(), positions[at..].first_chunk_mut())
+            {
+                steps.emit((block, index as u16 * 64), marked, bytes, positions);
+            }
+            count += marked.count_ones() as u16;
+            debug_assert!(usize::from(count) <= Tape::FIRST + 64 * (index + 1));
+        }
     }
     // The last block reaches past the window.
     tape.end = usize::from(count);
-    while tape.end > Tape::FIRST && usize::from(tape.marks.positions[tape.end - 1]) >= len {
+    while tape.end > Tape::FIRST && usize::from(positions[tape.end - 1]) >= len {
         tape.end -= 1;
     }
-    steps.is_ascii()
+    let is_ascii = tape.beyond_ascii.iter().all(|&blocks| blocks == 0);
+    Census { bytes: counted, newlines: newlines.words().iter().sum(), is_ascii }
+}
+
+/// The bytes that go on the tape.
+#[inline(always)]
+fn marks<const BLOCKS: usize, S: Steps<BLOCKS>>(steps: &S, masks: &Masks<S::Bits>, carry: &mut Carry<S::Bits>) -> S::Bits {
+    let escapes = starts_of_escapes(masks.backslash, carry.escapes);
+    let quotes = masks.quote & !escapes.delayed(carry.escapes);
+    // From an opening quote up to, but without, its closing quote.
+    let in_string = steps.running_parity(quotes, carry.in_string);
+    let word = !(masks.punctuation | masks.space | quotes);
+    let unmarked = masks.space | word & word.delayed(carry.word);
+    *carry = Carry { escapes, in_string, word, high: masks.high };
+    quotes | (escapes | masks.control) & in_string | !(unmarked | in_string)
 }
 
 impl Masks<u64> {
-    /// Makes punctuation of the `newlines`, which were space, if they separate documents.
+    /// Makes punctuation of the newlines, which were space, if they separate documents.
     #[inline(always)]
-    pub(super) fn framed(self, framing: Framing, newlines: u64) -> Self {
-        let newlines = if framing == Framing::Lines { newlines } else { 0 };
+    pub(super) fn framed(self, framing: Framing) -> Self {
+        let newlines = if framing == Framing::Lines { self.newline } else { 0 };
         Self { punctuation: self.punctuation | newlines, space: self.space & !newlines, ..self }
     }
 }
@@ -116,7 +141,7 @@ impl Masks<u64> {
 /// The backslashes that start an escape: of a run of them, every other one.
 #[inline(always)]
 fn starts_of_escapes<const BLOCKS: usize, B: Bits<BLOCKS>>(backslashes: B, earlier: B) -> B {
-    if (backslashes & backslashes.delayed(earlier)).is_zero() {
+    if (backslashes & backslashes.delayed(earlier)).blocks_with_any() == 0 {
         return backslashes;
     }
     std::hint::cold_path();

@@ -21,13 +21,14 @@ mod neon;
 mod portable;
 #[cfg(test)]
 mod tests;
+mod utf8;
 
 use std::sync::OnceLock;
 
 pub(crate) use lanes::{LaneWork, Lanes, WIDTH, Words};
 
-/// The most bytes scanned at once. The window and its tape stay in the first-level cache.
-pub(crate) const MAX_WINDOW: usize = 16 << 10;
+/// The most bytes scanned at once.
+pub(crate) const MAX_WINDOW: usize = 32 << 10;
 
 /// The length of an array that any `u16` can index, plus any `u8`, with no bounds check.
 pub(crate) const REACH: usize = (1 << 16) + 256;
@@ -47,6 +48,8 @@ pub(crate) struct Tape {
     pub(crate) marks: Box<Marks>,
     /// The index past that of the last mark.
     pub(crate) end: usize,
+    /// The blocks that have a byte outside ASCII, or follow one.
+    beyond_ascii: utf8::BlockSet,
 }
 
 /// The two lists are one allocation, so that one register reaches both.
@@ -55,8 +58,18 @@ pub(crate) struct Marks {
     pub(crate) bytes: [u8; REACH],
     /// Where each stands in the window, and then where the tape stops.
     pub(crate) positions: [u16; REACH],
-    /// The scanner's scratch space: the marks of each block as bits.
-    masks: [u64; MAX_WINDOW / 64],
+    /// Scratch space for the check of UTF-8.
+    gathered: [u8; MAX_WINDOW + 64],
+}
+
+/// What the scanner has counted on its way, so that finding a line and column need not read the same bytes again.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Census {
+    /// How many of the window's first bytes it is about.
+    pub(crate) bytes: usize,
+    pub(crate) newlines: u64,
+    /// It may be false although they are.
+    pub(crate) is_ascii: bool,
 }
 
 /// What parts the outermost values of an input. The scanner marks a newline between tokens only for `Lines`.
@@ -109,6 +122,13 @@ impl<'a> Window<'a> {
     }
 }
 
+impl Census {
+    /// For a window of this length. The next window starts with the token that this one cuts, so the end is left out.
+    const fn bytes_of(len: usize) -> usize {
+        len.saturating_sub(256) / 512 * 512
+    }
+}
+
 impl Tape {
     /// The index of the first mark, so that a reader can always stand just before one.
     pub(crate) const FIRST: usize = 1;
@@ -116,7 +136,7 @@ impl Tape {
     pub(crate) fn new() -> Self {
         // Zeroed by the allocator, so that pages which are never used cost nothing.
         // SAFETY: it holds only integers, for which zero is valid.
-        Self { marks: unsafe { Box::new_zeroed().assume_init() }, end: Self::FIRST }
+        Self { marks: unsafe { Box::new_zeroed().assume_init() }, end: Self::FIRST, beyond_ascii: Default::default() }
     }
 
     /// What the readers rely on: the marks are bytes of `text` in rising order, and the tape stops within it.
@@ -166,9 +186,9 @@ impl Scanner {
     }
 
     /// Fills `tape` from the first `len` bytes of `window`.
-    pub(crate) fn scan(self, window: &[u8; REACH], len: usize, framing: Framing, tape: &mut Tape) {
+    pub(crate) fn scan(self, window: &[u8; REACH], len: usize, framing: Framing, tape: &mut Tape) -> Census {
         let len = len.min(MAX_WINDOW);
-        let is_ascii = match self.0 {
+        let census = match self.0 {
             // SAFETY: `available` saw that the processor has the features that the function enables.
             #[cfg(target_arch = "x86_64")]
             InstructionSet::Avx512 => unsafe { avx512::scan(window, len, framing, tape) },
@@ -188,8 +208,8 @@ impl Scanner {
         // No token that can be taken has more than ASCII after the last mark, where a character may be cut.
         let marked = &text[..positions[tape.end - 1].into()];
         // The quicker check does not say where it failed.
-        if !is_ascii
-            && simdutf8::basic::from_utf8(marked).is_err()
+        if !census.is_ascii
+            && !utf8::is_valid(marked, &tape.beyond_ascii, &mut tape.marks.gathered)
             && let Err(error) = simdutf8::compat::from_utf8(marked)
         {
             let valid = positions[..tape.end].partition_point(|&at| usize::from(at) < error.valid_up_to());
@@ -197,6 +217,7 @@ impl Scanner {
         }
         tape.marks.bytes[tape.end..][..8].fill(END);
         debug_assert!(tape.is_true_to(text));
+        census
     }
 }
 

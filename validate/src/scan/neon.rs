@@ -3,16 +3,14 @@
 use std::arch::aarch64::*;
 
 use super::block::{self, Block, Masks, OFFSETS, PUNCTUATION, SPACES, Steps};
-use super::{Framing, Tape, REACH};
+use super::{Census, Framing, Tape, REACH};
 
 struct Scan {
     framing: Framing,
-    /// All bytes so far, or-ed.
-    any: uint8x16_t,
 }
 
-pub(super) fn scan(window: &[u8; REACH], len: usize, framing: Framing, tape: &mut Tape) -> bool {
-    block::scan(Scan { framing, any: vector([0; 16]) }, window, len, tape)
+pub(super) fn scan(window: &[u8; REACH], len: usize, framing: Framing, tape: &mut Tape) -> Census {
+    block::scan(Scan { framing }, window, len, tape)
 }
 
 impl Steps<1> for Scan {
@@ -23,7 +21,7 @@ impl Steps<1> for Scan {
         // SAFETY: this is compiled only for targets that have NEON.
         unsafe {
             let quarters: [_; 4] = std::array::from_fn(|quarter| vector(block.as_chunks().0[quarter]));
-            self.any = quarters.into_iter().fold(self.any, |any, bytes| vorrq_u8(any, bytes));
+            let any = quarters.into_iter().fold(vdupq_n_u8(0), |any, bytes| vorrq_u8(any, bytes));
             let equal = |to: u8| mask(quarters, |bytes| vceqq_u8(bytes, vdupq_n_u8(to)));
             let by_nibble = |table, bytes| vqtbl1q_u8(vector(table), vandq_u8(bytes, vdupq_n_u8(0xF)));
             let control = mask(quarters, |bytes| vcltq_u8(bytes, vdupq_n_u8(0x20)));
@@ -34,14 +32,11 @@ impl Steps<1> for Scan {
                 punctuation: mask(quarters, folded) & !control,
                 space: mask(quarters, |bytes| vceqq_u8(bytes, by_nibble(SPACES, bytes))),
                 control,
+                newline: equal(b'\n'),
+                high: if vmaxvq_u8(any) < 0x80 { 0 } else { u64::MAX },
             };
-            masks.framed(self.framing, equal(b'\n'))
+            masks.framed(self.framing)
         }
-    }
-
-    fn is_ascii(&self) -> bool {
-        // SAFETY: as above.
-        unsafe { vmaxvq_u8(self.any) < 0x80 }
     }
 
     #[inline(always)]

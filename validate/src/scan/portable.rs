@@ -4,16 +4,14 @@
 //! vectors the target has. Transposing those 64 × 8 bits gives the masks.
 
 use super::block::{self, Block, Masks, Steps};
-use super::{Framing, Tape, REACH};
+use super::{Census, Framing, Tape, REACH};
 
 struct Portable {
     framing: Framing,
-    /// The bytes above 0x7F, in any block.
-    high: u64,
 }
 
-pub(super) fn scan(window: &[u8; REACH], len: usize, framing: Framing, tape: &mut Tape) -> bool {
-    block::scan(Portable { framing, high: 0 }, window, len, tape)
+pub(super) fn scan(window: &[u8; REACH], len: usize, framing: Framing, tape: &mut Tape) -> Census {
+    block::scan(Portable { framing }, window, len, tape)
 }
 
 impl Steps<1> for Portable {
@@ -22,12 +20,7 @@ impl Steps<1> for Portable {
     #[inline(always)]
     fn classify(&mut self, [block]: &[Block; 1]) -> Masks<u64> {
         let [quote, backslash, punctuation, space, newline, control, _, high] = masks(block);
-        self.high |= high;
-        Masks { quote, backslash, punctuation, space, control }.framed(self.framing, newline)
-    }
-
-    fn is_ascii(&self) -> bool {
-        self.high == 0
+        Masks { quote, backslash, punctuation, space, control, newline, high }.framed(self.framing)
     }
 }
 

@@ -9,7 +9,9 @@ use super::*;
 fn tape_of(scanner: Scanner, text: &[u8], cut: usize, framing: Framing, tape: &mut Tape) -> Vec<(usize, u8)> {
     let mut window: Box<[u8; REACH]> = Box::new([0; REACH]);
     window[..text.len()].copy_from_slice(text);
-    scanner.scan(&window, cut, framing, tape);
+    let census = scanner.scan(&window, cut, framing, tape);
+    assert_eq!(census.newlines, bytecount::count(&text[..census.bytes], b'\n') as u64);
+    assert!(text[..census.bytes].is_ascii() || !census.is_ascii);
     assert_eq!(tape.marks.bytes[tape.end], END);
     (Tape::FIRST..tape.end).map(|at| (usize::from(tape.marks.positions[at]), tape.marks.bytes[at])).collect()
 }
@@ -65,6 +67,21 @@ fn tokens() -> impl Strategy<Value = Vec<u8>> {
 
 fn framings() -> impl Strategy<Value = Framing> {
     prop::sample::select(vec![Framing::Single, Framing::Lines])
+}
+
+#[test]
+fn the_halves_of_a_character_are_valid_only_side_by_side() {
+    let (character, mut tape) = ("😀".as_bytes(), Tape::new());
+    for start in (56..68).chain(504..516).chain(4088..4100) {
+        for (cut, gap, after) in (0..=4).flat_map(|cut| [(cut, 0, 0), (cut, 0, 70), (cut, 1, 0), (cut, 64, 0), (cut, 64, 70)]) {
+            let plain = |len| b"a".repeat(len);
+            let text = [b"\"", &*plain(start), &character[..cut], &plain(gap), &character[cut..], &plain(after), b"\""].concat();
+            for scanner in Scanner::available() {
+                let is_closed = tape_of(scanner, &text, text.len(), Framing::Single, &mut tape).len() == 2;
+                assert_eq!(is_closed, str::from_utf8(&text).is_ok(), "{scanner:?} {start} {cut} {gap}");
+            }
+        }
+    }
 }
 
 proptest! {

@@ -76,7 +76,7 @@ impl Table {
             let id = SlotId::new(self.slots.len());
             self.slots.push(Slot {
                 next: [Next::UNKNOWN; 8],
-                last_return: Cell::new(Return::new(OutcomeId::UNKNOWN, Next::UNKNOWN)),
+                last_returns: [Return::new(OutcomeId::UNKNOWN, Next::UNKNOWN); 2].map(Cell::new),
                 tag: Tag::of_slot(id),
                 plain_strings: BySize::NONE,
                 id,
@@ -182,9 +182,9 @@ impl Table {
         Ok(row)
     }
 
-    /// What a container with this `outcome` leads to at `slot`.
-    pub(crate) fn after_container(&mut self, slot: SlotId, outcome: OutcomeId) -> Result<Next, Undecided> {
-        let mut next = self.known_return(&self[slot], outcome);
+    /// What a `container` with this `outcome` leads to at `slot`.
+    pub(crate) fn after_container(&mut self, slot: SlotId, container: Container, outcome: OutcomeId) -> Result<Next, Undecided> {
+        let mut next = self.known_return(&self[slot], container, outcome);
         if next == Next::UNKNOWN {
             next = self.after(slot, Finished::Container(&self.outcomes[outcome.index()].clone()))?;
             self.returns.insert((slot, outcome), next);

@@ -43,12 +43,10 @@ pub(crate) use text::Text;
 pub(crate) struct Slot {
     /// What a value of each [`ValueKind`] leads to. It stays unknown where the content matters.
     next: [Next; 8],
-    /// The outcome of the last container here, and what it led to.
-    last_return: Cell<Return>,
+    /// For each kind of container, the outcome of the last one here and what it led to.
+    last_returns: [Cell<Return>; 2],
     /// Strings without escapes whose size settles their class.
     pub(crate) plain_strings: BySize,
-    /// The same for integers without a sign.
-    pub(crate) naturals: BySize,
     pub(crate) tag: Tag,
     /// Whether some rule spells out strings.
     pub(crate) has_names: bool,
@@ -59,7 +57,8 @@ pub(crate) struct Slot {
     pub(crate) strings: Option<Box<Choice<Strings, Next>>>,
     /// For [`ValueKind::Integer`], and for the other numbers.
     numbers: [Option<Box<Choice<Numbers, Next>>>; 2],
-    /// The same as `plain_strings` for strings with escapes.
+    /// The same as `plain_strings` for integers without a sign, and for strings with escapes.
+    pub(crate) naturals: BySize,
     pub(crate) escaped_strings: BySize,
     pub(crate) id: SlotId,
     /// What a value leads to that is forgiven.
@@ -141,21 +140,21 @@ impl Table {
         self.slots.get(slot.index())
     }
 
-    /// What a container with this `outcome` leads to in `slot`.
+    /// What a `container` with this `outcome` leads to in `slot`.
     #[inline(always)]
-    pub(crate) fn known_return(&self, slot: &Slot, outcome: OutcomeId) -> Next {
-        let last = slot.last_return.get();
-        if last == Return::new(outcome, last.next()) { last.next() } else { self.earlier_return(slot, outcome) }
+    pub(crate) fn known_return(&self, slot: &Slot, container: Container, outcome: OutcomeId) -> Next {
+        let last = slot.last_returns[container as usize].get();
+        if last == Return::new(outcome, last.next()) { last.next() } else { self.earlier_return(slot, container, outcome) }
     }
 
     #[cold]
     #[inline(never)]
-    fn earlier_return(&self, slot: &Slot, outcome: OutcomeId) -> Next {
+    fn earlier_return(&self, slot: &Slot, container: Container, outcome: OutcomeId) -> Next {
         if outcome == OutcomeId::REJECT {
             return Next::REJECT;
         }
         let known = self.returns.get(&(slot.id, outcome)).copied();
-        known.inspect(|&next| slot.last_return.set(Return::new(outcome, next))).unwrap_or(Next::UNKNOWN)
+        known.inspect(|&next| slot.last_returns[container as usize].set(Return::new(outcome, next))).unwrap_or(Next::UNKNOWN)
     }
 
     /// What an empty `container` leads to in `slot`. The slot keeps that for the next time.
@@ -165,7 +164,7 @@ impl Table {
         {
             let zeros = vec![0; row.ledger.words().max(1)];
             let outcome = self.known_outcome(row, &Facts { keys_seen: &zeros, tallies: &zeros, ..Facts::default() });
-            slot.empty[container as usize].set(self.known_return(slot, outcome));
+            slot.empty[container as usize].set(self.known_return(slot, container, outcome));
         }
         slot.after_empty(container)
     }
@@ -208,10 +207,10 @@ impl Slot {
         self.empty[container as usize].get()
     }
 
-    /// Whether the last container here had this `outcome`, and left the row as it was.
+    /// Whether the last such `container` here had this `outcome`, and left the row as it was.
     #[inline(always)]
-    pub(crate) fn stays_after(&self, outcome: OutcomeId) -> bool {
-        self.last_return.get() == Return::new(outcome, Next::STAY)
+    pub(crate) fn stays_after(&self, container: Container, outcome: OutcomeId) -> bool {
+        self.last_returns[container as usize].get() == Return::new(outcome, Next::STAY)
     }
 }
 

@@ -165,10 +165,10 @@ impl<'a> Desk<'a> {
 
     /// Takes the closing bracket at `place`, but leaves it to the reader to go back a level.
     #[inline(never)]
-    pub(super) fn close(&mut self, place: Place) -> Option<()> {
+    pub(super) fn close(&mut self, place: Place, container: Container) -> Option<()> {
         let (inner, outer) = (self.stack.rows[place.level % LEVELS], (place.level - 1) % LEVELS);
         let outcome = self.outcome(place)?;
-        match self.table.known_return(self.stack.slots[outer], outcome) {
+        match self.table.known_return(self.stack.slots[outer], container, outcome) {
             Next::STAY if inner.ledger.is_needed() => self.notes.ledger.close(inner.ledger),
             Next::STAY => {}
             next => self.change_row(outer, next, Some(inner))?,

@@ -293,9 +293,9 @@ impl<'a, 'd, L: Lanes, const FINGERPRINTS: bool> Reader<'a, 'd, L, FINGERPRINTS>
             Container::Object => last.has_keys(stack.keys_seen[self.level]) && last.has_len(len),
             Container::Array => !self.row.closes_aside && last.has_len(len),
         };
-        if !(is_as_last_time && stack.slots[outer].stays_after(last.outcome)) {
+        if !(is_as_last_time && stack.slots[outer].stays_after(container, last.outcome)) {
             cold_path();
-            if self.desk.close(self.place()).is_none() {
+            if self.desk.close(self.place(), container).is_none() {
                 return Err(self.stop_after_value());
             }
         }
