@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::format::FormatTest;
 pub use super::pattern::Patterns;
-use super::pattern::{Engine, Failure};
+use super::pattern::{Engine, Failure, Joint};
 use crate::bundle::Bundle;
 use crate::decimal::Decimal;
 use crate::delegate::Delegates;
@@ -71,6 +71,31 @@ pub enum Undecided {
     Backtracking,
     /// Some other reason, as a sentence.
     Other(String),
+}
+
+/// Some patterns of a model that one thread matches together, in one pass over a string.
+pub struct PatternGroup {
+    patterns: Vec<PatternId>,
+    joint: Joint,
+}
+
+impl PatternGroup {
+    /// The group of these `patterns` of the `matchers`.
+    pub fn new(matchers: &Matchers, patterns: Vec<PatternId>) -> Self {
+        let automata = patterns.iter().map(|&pattern| matchers.engine(pattern)?.automaton()).collect();
+        Self { joint: Joint::new(automata), patterns }
+    }
+
+    /// A number for the set of its patterns that match `text`, counted from 0, unless one has no answer.
+    #[inline]
+    pub fn matching(&mut self, matchers: &Matchers, text: &[u8]) -> Option<u32> {
+        self.joint.matching(text, |position| matchers.try_match(self.patterns[position], text))
+    }
+
+    /// Roughly the bytes that it holds.
+    pub fn weight(&self) -> usize {
+        self.joint.bytes()
+    }
 }
 
 /// The compiled tests of one model, for one thread.
@@ -185,10 +210,13 @@ impl Matchers {
 
     #[inline]
     fn search(&self, pattern: PatternId, text: &[u8]) -> Result<bool, Failure> {
+        self.engine(pattern).ok_or(Failure::Unreadable)?.is_match(text)
+    }
+
+    #[inline]
+    fn engine(&self, pattern: PatternId) -> Option<&Engine> {
         let index = pattern.index();
-        let engine =
-            self.engines[index].get_or_init(|| self.patterns.engine(index, &self.graph().patterns[index]));
-        engine.as_ref().ok_or(Failure::Unreadable)?.is_match(text)
+        self.engines[index].get_or_init(|| self.patterns.engine(index, &self.graph().patterns[index])).as_deref()
     }
 
     /// The verdict on `scalar` for the delegated `node`.

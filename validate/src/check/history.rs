@@ -38,6 +38,8 @@ pub(crate) struct History {
     located: Cell<Extent>,
     /// What the scanner has counted in parts of it, by offset and in order.
     censuses: RefCell<Vec<(u64, Census)>>,
+    /// See [`View::foreseen`].
+    foreseen: Option<(u64, usize)>,
 }
 
 /// A copy of a part of the input, which outlasts the history.
@@ -85,7 +87,8 @@ impl History {
 
     /// Room must have been asked for once.
     pub(crate) fn input(&self, end: End) -> View<'_> {
-        View { padded: &self.buffer[..LEAD + self.len + View::PADDING], start: self.gone.bytes, end, censuses: &self.censuses }
+        let padded = &self.buffer[..LEAD + self.len + View::PADDING];
+        View { padded, start: self.gone.bytes, end, censuses: &self.censuses, foreseen: self.foreseen }
     }
 
     pub(crate) fn start(&self) -> u64 {
@@ -113,6 +116,11 @@ impl History {
         &mut self.buffer[LEAD + self.len..][..bytes]
     }
 
+    /// Says at which `address` the piece after the next one can be seen, if at any.
+    pub(crate) fn foresee(&mut self, address: Option<usize>) {
+        self.foreseen = address.map(|address| (self.limit(), address));
+    }
+
     pub(crate) fn accept(&mut self, bytes: usize) {
         self.len += bytes;
     }
@@ -130,6 +138,7 @@ impl History {
     pub(super) fn restart_after(&mut self, gone: Extent) {
         (self.gone, self.located, self.len) = (gone, Cell::new(gone), 0);
         self.censuses.get_mut().clear();
+        self.foreseen = None;
         self.room(0);
     }
 

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::preview::Preview;
 use super::source::{Chunk, Ending, Source};
 use super::threads::processor_time;
 use crate::check::{Checker, Scouted, Sink};
@@ -55,9 +56,9 @@ impl<'a, 's> Merge<'a, 's> {
 
     /// Reads up to the offset `until` without help.
     pub(super) fn read_alone(&mut self, source: &mut Source<'_>, until: u64) {
-        let before = self.checker.summary();
+        let (before, mut preview) = (self.checker.summary(), Preview::new(1));
         while !self.is_over() && self.checker.position() < until {
-            let ending = source.feed(self.checker, self.sink);
+            let ending = source.feed(self.checker, &mut preview, until, self.sink);
             self.note(ending);
         }
         if !self.is_over() {

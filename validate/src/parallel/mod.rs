@@ -6,6 +6,7 @@
 //! change the time and nothing else.
 
 mod merge;
+mod preview;
 mod scout;
 mod source;
 mod team;

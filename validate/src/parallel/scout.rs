@@ -13,6 +13,7 @@ use roca_json_model::syntax::Container;
 use roca_json_model::token::{self, End, Token};
 
 use super::merge::Outlook;
+use super::preview::Preview;
 use super::source::{Bytes, Chunk, Stored};
 use crate::check::{Checker, MAX_HELD_VIOLATIONS, PIECE, Scouted};
 use crate::run::{Boundary, MARGIN, Stop, next_value};
@@ -27,19 +28,20 @@ struct Scout<'a> {
     /// Where the chunk is, unless the checker's history holds all of it.
     stored: Option<Stored<'a>>,
     range: Range<u64>,
+    preview: Preview,
 }
 
-/// The stretches of `chunk` that `checker` could run on the guesses of the `outlook`.
-pub(super) fn explore(checker: &mut Checker, chunk: &mut Chunk<'_>, outlook: &Outlook) -> Vec<Scouted> {
-    let range = chunk.range.clone();
+/// The stretches of `chunk` that `checker`, on one of so many `threads`, could run on the guesses of the `outlook`.
+pub(super) fn explore(checker: &mut Checker, chunk: &mut Chunk<'_>, outlook: &Outlook, threads: usize) -> Vec<Scouted> {
+    let (range, preview) = (chunk.range.clone(), Preview::new(threads));
     match &mut chunk.bytes {
         Bytes::Stored(stored) => {
             checker.history.restart_at(range.start);
-            Scout { checker, stored: Some(*stored), range }.explore(outlook)
+            Scout { checker, stored: Some(*stored), range, preview }.explore(outlook)
         }
         Bytes::Held(history) => {
             std::mem::swap(&mut checker.history, history);
-            let scouted = Scout { checker, stored: None, range }.explore(outlook);
+            let scouted = Scout { checker, stored: None, range, preview }.explore(outlook);
             std::mem::swap(&mut checker.history, history);
             scouted
         }
@@ -146,6 +148,7 @@ impl Scout<'_> {
     fn read_on(&mut self) -> Option<()> {
         let history = &mut self.checker.history;
         let offset = history.limit();
+        history.foresee(self.preview.address(self.stored?, offset + PIECE as u64..self.range.end));
         let read = self.stored?.read_at(offset, history.room(PIECE.min((self.range.end - offset) as usize)));
         read.ok().filter(|&read| read > 0).map(|read| history.accept(read))
     }

@@ -8,7 +8,8 @@ use std::sync::{Mutex, PoisonError};
 use roca_json_model::token::End;
 
 use super::merge::Outlook;
-use crate::check::{Checker, History, Sink};
+use super::preview::Preview;
+use crate::check::{Checker, History, PIECE, Sink};
 
 /// A reader's chunk is held whole, so it should fit the second-level cache.
 const READER_CHUNK: usize = 512 << 10;
@@ -93,13 +94,16 @@ impl<'a> Source<'a> {
         self.stored.map(Stored::len)
     }
 
-    /// Gives `checker` the next few bytes, unless the input has ended.
-    pub(super) fn feed(&mut self, checker: &mut Checker, sink: &mut Sink<'_>) -> Option<Ending> {
+    /// Gives `checker` the next few bytes, unless the input has ended. It will be given all `until` that offset.
+    pub(super) fn feed(&mut self, checker: &mut Checker, preview: &mut Preview, until: u64, sink: &mut Sink<'_>) -> Option<Ending> {
         let head = self.head.get_mut().unwrap_or_else(PoisonError::into_inner);
         let most = match self.stored {
             Some(Stored::Slice(bytes)) => bytes.len() as u64 - head.offset,
             _ => u64::MAX,
         };
+        if let Some(stored) = self.stored {
+            checker.history.foresee(preview.address(stored, head.offset + PIECE as u64..stored.len().min(until)));
+        }
         let read = |buffer: &mut [u8]| match self.stored {
             Some(stored) => stored.read_at(head.offset, buffer),
             None => head.read(buffer),

@@ -107,7 +107,7 @@ impl<'t, 'i, 'a, 's> Team<'t, 'i, 'a, 's> {
         };
         // Reading may have taken a while, and the merge has gone on meanwhile.
         let outlook = self.queue().outlook.clone();
-        let scouted = scout::explore(scout, &mut chunk, &outlook);
+        let scouted = scout::explore(scout, &mut chunk, &outlook, self.threads);
 
         let mut queue = self.queue();
         queue.ready.insert(chunk.range.start, (chunk, scouted));

@@ -68,6 +68,8 @@ pub(crate) struct View<'a> {
     pub(crate) end: End,
     /// Takes what the scanner counts in it, by offset.
     pub(crate) censuses: &'a RefCell<Vec<(u64, Census)>>,
+    /// The offset of the last piece, and an address at which to prefetch the next one while that is scanned.
+    pub(crate) foreseen: Option<(u64, usize)>,
 }
 
 /// How a run reads one input.
@@ -321,7 +323,8 @@ impl Run {
         let Some(window) = input.padded[(start - input.start) as usize..].first_chunk().map(Window) else { return false };
         if unread.is_none() {
             let len = input.from(start).len().min(self.window);
-            input.note(start, self.scanner.scan(window.bytes(), len, self.mode.framing, &mut self.tape));
+            let ahead = input.foreseen.map(|(piece, address)| address + start.saturating_sub(piece) as usize);
+            input.note(start, self.scanner.scan(window.bytes(), len, ahead, self.mode.framing, &mut self.tape));
             self.window = MAX_WINDOW.min(4 * self.window);
         }
         // Junk that is glued to the word just read has no mark of its own.

@@ -2,8 +2,8 @@
 
 use std::arch::x86_64::*;
 
-use super::block::{self, Block, Masks, OFFSETS, PUNCTUATION, SPACES, Steps};
-use super::{Census, Framing, LaneWork, Lanes, Tape, WIDTH, REACH};
+use super::block::{self, Block, Job, Masks, OFFSETS, PUNCTUATION, SPACES, Steps};
+use super::{Census, Framing, LaneWork, Lanes, Tape, WIDTH};
 
 pub(super) fn is_available() -> bool {
     is_x86_feature_detected!("avx2")
@@ -19,8 +19,8 @@ struct Scan {
 }
 
 #[target_feature(enable = "avx2,bmi1,bmi2,pclmulqdq,popcnt")]
-pub(super) fn scan(window: &[u8; REACH], len: usize, framing: Framing, tape: &mut Tape) -> Census {
-    block::scan(Scan { framing }, window, len, tape)
+pub(super) fn scan(job: Job<'_>, framing: Framing, tape: &mut Tape) -> Census {
+    block::scan(Scan { framing }, job, tape)
 }
 
 impl Steps<1> for Scan {

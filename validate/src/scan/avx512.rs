@@ -8,8 +8,8 @@ use std::mem::transmute;
 use std::ops::{BitAnd, BitOr, Not};
 
 use super::bits::Bits;
-use super::block::{self, Block, Masks, Steps};
-use super::{Census, Framing, Tape, REACH};
+use super::block::{self, Block, Job, Masks, Steps};
+use super::{Census, Framing, Tape};
 
 /// The bits of a class. A quote, a newline and a byte outside ASCII each have several.
 const PUNCTUATION: u8 = 1;
@@ -53,13 +53,13 @@ pub(super) fn is_available() -> bool {
 }
 
 #[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,avx512vpopcntdq,gfni,vpclmulqdq,avx2,bmi1,bmi2,popcnt")]
-pub(super) fn scan(window: &[u8; REACH], len: usize, framing: Framing, tape: &mut Tape) -> Census {
+pub(super) fn scan(job: Job<'_>, framing: Framing, tape: &mut Tape) -> Census {
     let low = match framing {
         Framing::Single | Framing::Sequence => table!(|at| class(at, SPACE)),
         Framing::Lines => table!(|at| class(at, PUNCTUATION)),
     };
     let classes = [low, table!(|at| class(64 + at, 0))];
-    block::scan(Scan { classes, start: _mm512_setzero_si512() }, window, len, tape)
+    block::scan(Scan { classes, start: _mm512_setzero_si512() }, job, tape)
 }
 
 const fn class(byte: u8, newline: u8) -> u8 {

@@ -71,12 +71,18 @@ struct Carry<B> {
     high: B,
 }
 
-/// Fills `tape` from the first `len` bytes of `window`.
+/// See [`Scanner::scan`](super::Scanner::scan).
+#[derive(Clone, Copy)]
+pub(super) struct Job<'a> {
+    pub(super) window: &'a [u8; REACH],
+    pub(super) len: usize,
+    pub(super) ahead: usize,
+}
+
 #[inline(always)]
 pub(super) fn scan<const BLOCKS: usize, S: Steps<BLOCKS>>(
     mut steps: S,
-    window: &[u8; REACH],
-    len: usize,
+    Job { window, len, ahead }: Job<'_>,
     tape: &mut Tape,
 ) -> Census {
     let (none, counted) = (S::Bits::from_words([0; BLOCKS]), Census::bytes_of(len));
@@ -97,6 +103,7 @@ pub(super) fn scan<const BLOCKS: usize, S: Steps<BLOCKS>>(
         }
         let within = &marked[..PART.min(len.div_ceil(64) - first)];
         for ((block, &marked), index) in blocks.iter().zip(within).zip(first..) {
+            prefetch(ahead.wrapping_add(64 * index));
             let at = usize::from(count);
             if let (Some(bytes), Some(positions)) =
                 (bytes[at..].first_chunk_mut(), positions[at..].first_chunk_mut())
@@ -114,6 +121,16 @@ pub(super) fn scan<const BLOCKS: usize, S: Steps<BLOCKS>>(
     }
     let is_ascii = tape.beyond_ascii.iter().all(|&blocks| blocks == 0);
     Census { bytes: counted, newlines: newlines.words().iter().sum(), is_ascii }
+}
+
+#[inline(always)]
+#[allow(unused_variables, reason = "not every target can")]
+fn prefetch(address: usize) {
+    // SAFETY: every such processor has the instruction, and it is only a hint, whatever the address.
+    #[cfg(target_arch = "x86_64")]
+    unsafe {
+        std::arch::x86_64::_mm_prefetch(std::ptr::without_provenance(address), std::arch::x86_64::_MM_HINT_T1);
+    }
 }
 
 /// The bytes that go on the tape.

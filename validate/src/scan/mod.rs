@@ -185,19 +185,20 @@ impl Scanner {
         }
     }
 
-    /// Fills `tape` from the first `len` bytes of `window`.
-    pub(crate) fn scan(self, window: &[u8; REACH], len: usize, framing: Framing, tape: &mut Tape) -> Census {
+    /// Fills `tape` from the first `len` bytes of `window`. Meanwhile it prefetches as many from the address `ahead`.
+    pub(crate) fn scan(self, window: &[u8; REACH], len: usize, ahead: Option<usize>, framing: Framing, tape: &mut Tape) -> Census {
         let len = len.min(MAX_WINDOW);
+        let job = block::Job { window, len, ahead: ahead.unwrap_or(window.as_ptr().addr()) };
         let census = match self.0 {
             // SAFETY: `available` saw that the processor has the features that the function enables.
             #[cfg(target_arch = "x86_64")]
-            InstructionSet::Avx512 => unsafe { avx512::scan(window, len, framing, tape) },
+            InstructionSet::Avx512 => unsafe { avx512::scan(job, framing, tape) },
             // SAFETY: as above.
             #[cfg(target_arch = "x86_64")]
-            InstructionSet::Avx2 => unsafe { avx2::scan(window, len, framing, tape) },
+            InstructionSet::Avx2 => unsafe { avx2::scan(job, framing, tape) },
             #[cfg(all(target_arch = "aarch64", target_endian = "little", target_feature = "neon"))]
-            InstructionSet::Neon => neon::scan(window, len, framing, tape),
-            InstructionSet::Portable => portable::scan(window, len, framing, tape),
+            InstructionSet::Neon => neon::scan(job, framing, tape),
+            InstructionSet::Portable => portable::scan(job, framing, tape),
         };
         let (text, positions) = (&window[..len], &mut tape.marks.positions);
         positions[tape.end] = len as u16;

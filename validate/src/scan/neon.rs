@@ -2,15 +2,15 @@
 
 use std::arch::aarch64::*;
 
-use super::block::{self, Block, Masks, OFFSETS, PUNCTUATION, SPACES, Steps};
-use super::{Census, Framing, Tape, REACH};
+use super::block::{self, Block, Job, Masks, OFFSETS, PUNCTUATION, SPACES, Steps};
+use super::{Census, Framing, Tape};
 
 struct Scan {
     framing: Framing,
 }
 
-pub(super) fn scan(window: &[u8; REACH], len: usize, framing: Framing, tape: &mut Tape) -> Census {
-    block::scan(Scan { framing }, window, len, tape)
+pub(super) fn scan(job: Job<'_>, framing: Framing, tape: &mut Tape) -> Census {
+    block::scan(Scan { framing }, job, tape)
 }
 
 impl Steps<1> for Scan {

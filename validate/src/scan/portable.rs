@@ -3,15 +3,15 @@
 //! Each byte gets its classes as the bits of a byte, in a loop that compilers turn into whatever
 //! vectors the target has. Transposing those 64 × 8 bits gives the masks.
 
-use super::block::{self, Block, Masks, Steps};
-use super::{Census, Framing, Tape, REACH};
+use super::block::{self, Block, Job, Masks, Steps};
+use super::{Census, Framing, Tape};
 
 struct Portable {
     framing: Framing,
 }
 
-pub(super) fn scan(window: &[u8; REACH], len: usize, framing: Framing, tape: &mut Tape) -> Census {
-    block::scan(Portable { framing }, window, len, tape)
+pub(super) fn scan(job: Job<'_>, framing: Framing, tape: &mut Tape) -> Census {
+    block::scan(Portable { framing }, job, tape)
 }
 
 impl Steps<1> for Portable {

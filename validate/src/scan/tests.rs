@@ -9,7 +9,7 @@ use super::*;
 fn tape_of(scanner: Scanner, text: &[u8], cut: usize, framing: Framing, tape: &mut Tape) -> Vec<(usize, u8)> {
     let mut window: Box<[u8; REACH]> = Box::new([0; REACH]);
     window[..text.len()].copy_from_slice(text);
-    let census = scanner.scan(&window, cut, framing, tape);
+    let census = scanner.scan(&window, cut, None, framing, tape);
     assert_eq!(census.newlines, bytecount::count(&text[..census.bytes], b'\n') as u64);
     assert!(text[..census.bytes].is_ascii() || !census.is_ascii);
     assert_eq!(tape.marks.bytes[tape.end], END);

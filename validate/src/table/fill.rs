@@ -9,7 +9,7 @@ use roca_json_model::product::{Config, Finished, Pick, Site, Way};
 use roca_json_model::syntax::Container;
 
 use super::{
-    Answer, BySize, Choice, Contents, Next, Numbers, OutcomeId, Return, Row, RowId, Shortcuts,
+    Answer, BySize, Choice, Next, Numbers, OutcomeId, Return, Row, RowId, Shortcuts,
     Slot, SlotId, Strings, Table, Tag, ValueKind,
 };
 
@@ -22,10 +22,10 @@ const WIDEST_ESCAPED: u64 = 12;
 
 impl Table {
     pub(crate) fn new(matchers: Matchers) -> Self {
-        let (rows, slots, outcomes, closings, returns, contents) = Default::default();
+        let (groups, rows, slots, outcomes, closings, returns, contents) = Default::default();
         let shortcuts = Shortcuts::new();
         let mut table =
-            Self { matchers, rows, slots, outcomes, shortcuts, closings, returns, contents, weight: 0 };
+            Self { matchers, groups, rows, slots, outcomes, shortcuts, closings, returns, contents, weight: 0 };
         table.row(&Config::documents(None));
         table
     }
@@ -33,13 +33,14 @@ impl Table {
     /// Forgets everything, which makes every id but [`RowId::DOCUMENTS`] meaningless.
     pub(crate) fn clear(&mut self) {
         (self.rows, self.slots, self.outcomes, self.closings, self.returns, self.weight) = Default::default();
-        (self.contents, self.shortcuts) = (Contents::default(), Shortcuts::new());
+        (self.contents, self.groups) = Default::default();
+        self.shortcuts = Shortcuts::new();
         self.row(&Config::documents(None));
     }
 
     /// Roughly the bytes that it holds.
     pub(crate) fn weight(&self) -> usize {
-        self.weight + self.contents.layouts.weight
+        self.weight + self.contents.layouts.weight + self.groups.weight()
     }
 
     /// The bytes that tables can need for no other reason than the size of the schema.
@@ -54,11 +55,11 @@ impl Table {
             return id;
         }
         let (config, id) = (Arc::new(config.clone()), RowId::new(self.rows.len()));
-        let (program, layout) = (self.matchers.model().program(), &config.layout);
+        let layout = &config.layout;
         let keyed = if config.reads_keys() || layout.counted_keys.is_some() { layout.clone() } else { Arc::default() };
         let keys = self.contents.keys.entry(keyed);
         let keys =
-            keys.or_insert_with_key(|layout| weigh(&mut self.weight, Strings::of_keys(program, layout)));
+            keys.or_insert_with_key(|layout| weigh(&mut self.weight, Strings::of_keys(&self.matchers, &mut self.groups, layout)));
         let reads_keys = keys.is_needed() || layout.counted_keys.is_some();
 
         self.weight += 2 * size_of::<Row>() + config.weight();
@@ -100,7 +101,7 @@ impl Table {
         if !row.slot.is_by_key() {
             return Ok(row.slot);
         }
-        let (class, _) = row.keys.classifier.classify(&self.matchers, key);
+        let (class, _) = row.keys.classifier.classify(&self.matchers, &self.groups, key);
         let known = row.keys.get(class);
         if known != SlotId::UNKNOWN {
             return Ok(known);
@@ -136,7 +137,7 @@ impl Table {
         let (slot, numbers) = (&self[id], usize::from(kind == ValueKind::Number));
         let (class, known) = match (scalar, &slot.strings, &slot.numbers[numbers]) {
             (Scalar::String(text), Some(choice), _) => {
-                let (class, _) = choice.classifier.classify(&self.matchers, text);
+                let (class, _) = choice.classifier.classify(&self.matchers, &self.groups, text);
                 (class, choice.get(class))
             }
             (Scalar::Number(text), _, Some(choice)) => {
@@ -240,7 +241,7 @@ impl Table {
         if kind == ValueKind::String {
             let strings = self.contents.strings.entry(nodes).or_insert_with_key(|nodes| {
                 *weight += size_of_val(&nodes[..]);
-                weigh(weight, Strings::of_values(graph, nodes))
+                weigh(weight, Strings::of_values(&self.matchers, &mut self.groups, nodes))
             });
             slot.has_names = strings.names.len() > 0;
             slot.strings = strings.is_needed().then(|| Box::new(Choice::new(strings.clone())));

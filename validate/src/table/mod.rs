@@ -30,7 +30,7 @@ use rustc_hash::FxHashMap;
 use choice::BySize;
 pub(crate) use choice::Choice;
 pub(crate) use classify::Strings;
-use classify::{Class, Numbers};
+use classify::{Class, Groups, Numbers};
 pub(crate) use id::{Answer, Next, OutcomeId, RowId, SlotId};
 pub(crate) use kind::{ValueKind, small_integer};
 pub(crate) use row::{LedgerNeeds, Row, key_note};
@@ -75,6 +75,7 @@ const _: () = assert!(size_of::<Row>() <= 128 && size_of::<Slot>() <= 128);
 
 pub(crate) struct Table {
     pub(crate) matchers: Matchers,
+    groups: Groups,
     rows: Vec<Row>,
     slots: Vec<Slot>,
     outcomes: Vec<Outcome>,
@@ -176,14 +177,14 @@ impl Table {
         choice: &Choice<Strings, A>,
         text: &[u8],
     ) -> (A, u64) {
-        let (class, note) = choice.classifier.classify(&self.matchers, text);
+        let (class, note) = choice.classifier.classify(&self.matchers, &self.groups, text);
         (choice.get(class), note)
     }
 
     /// The same for a `choice` that has no names.
     #[inline]
     pub(crate) fn known_for_unnamed(&self, choice: &Choice<Strings, Next>, text: &[u8]) -> Next {
-        choice.get(choice.classifier.unnamed(&self.matchers, text))
+        choice.get(choice.classifier.unnamed(&self.matchers, &self.groups, text))
     }
 
     /// What the number `text`, which is of this `kind`, leads to in a `slot` that tests such numbers.

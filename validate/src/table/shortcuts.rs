@@ -107,6 +107,6 @@ impl Table {
                 return (answer, name.note);
             }
         }
-        (choice.get(choice.classifier.unnamed(&self.matchers, bytes)), 0)
+        (choice.get(choice.classifier.unnamed(&self.matchers, &self.groups, bytes)), 0)
     }
 }

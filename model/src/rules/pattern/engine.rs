@@ -83,9 +83,9 @@ impl Pattern {
         Some(Self { templates, form })
     }
 
-    fn table(&self) -> Option<Table> {
+    fn automaton(&self) -> Option<Arc<Mutex<Dfa>>> {
         let Form::Ecma { tree, dfa, .. } = &self.form else { return None };
-        dfa.get_or_init(|| Dfa::new(tree).map(|dfa| Arc::new(Mutex::new(dfa)))).clone().map(Table::new)
+        dfa.get_or_init(|| Dfa::new(tree).map(|dfa| Arc::new(Mutex::new(dfa)))).clone()
     }
 
     #[inline(never)]
@@ -106,13 +106,18 @@ impl Engine {
         Self { pattern, table: OnceCell::new() }
     }
 
+    /// The pattern's automaton, if it has one.
+    pub(crate) fn automaton(&self) -> Option<Arc<Mutex<Dfa>>> {
+        self.pattern.automaton()
+    }
+
     /// Whether the pattern matches somewhere in the UTF-8 `text`.
     #[inline]
     pub(crate) fn is_match(&self, text: &[u8]) -> Result<bool, Failure> {
         if let Some(verdict) = self.pattern.templates.as_ref().and_then(|all| all.is_match(text)) {
             return Ok(verdict);
         }
-        let table = self.table.get_or_init(|| self.pattern.table().map(RefCell::new));
+        let table = self.table.get_or_init(|| self.automaton().map(Table::new).map(RefCell::new));
         match table.as_ref().and_then(|table| table.borrow_mut().is_match(text)) {
             Some(verdict) => Ok(verdict),
             None => self.pattern.backtrack(text),

@@ -16,6 +16,7 @@ mod text;
 mod unicode;
 
 pub use automaton::{Automaton, Edge, State};
+pub(crate) use automaton::Joint;
 pub use engine::Patterns;
 pub(crate) use engine::{Engine, Failure};
 pub use set::CharSet;

@@ -26,7 +26,7 @@ use crate::table::{Next, Row, Slot, SlotId, ValueKind};
 pub(super) const MEMBER: Mark = 4;
 
 /// The marks from a comma to the value of a member whose key has no escapes.
-const NEXT_MEMBER: &[u8; 4] = br#","":"#;
+pub(super) const NEXT_MEMBER: &[u8; 4] = br#","":"#;
 
 /// `FINGERPRINTS` says whether the values get fingerprints, so that other input pays nothing for them.
 pub(super) struct Reader<'a, 'd, L, const FINGERPRINTS: bool> {

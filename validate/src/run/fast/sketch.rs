@@ -9,6 +9,7 @@ use std::ops::Range;
 use roca_json_model::decimal::Decimal;
 use roca_json_model::token;
 
+use super::reader::{MEMBER, NEXT_MEMBER};
 use super::tokens::{Mark, Tokens, starts_number};
 use crate::run::hash::{Repeats, fold};
 use crate::scan::Words;
@@ -51,14 +52,16 @@ impl Sketches {
             return false;
         }
         self.items.clear();
-        let mut next = marks.start;
+        // A bit for each sketch mostly spares the search.
+        let (mut seen, mut clashes, mut next) = ([0_u64; 16], 0, marks.start);
         for _ in 0..len {
             let Some((sketch, end)) = of_item(tokens, next + 1) else { return false };
+            let (word, bit) = (&mut seen[(sketch >> 60) as usize], 1 << (sketch >> 54 & 63));
+            (clashes, *word, next) = (clashes | *word & bit, *word | bit, end);
             self.items.push(sketch);
-            next = end;
         }
         debug_assert_eq!(next, marks.end);
-        self.repeats.first(&self.items, |&sketch| sketch).is_none()
+        clashes == 0 || self.repeats.first(&self.items, |&sketch| sketch).is_none()
     }
 }
 
@@ -66,42 +69,62 @@ impl Sketches {
 #[inline(always)]
 fn of_item(tokens: Tokens<'_, Words>, mut next: Mark) -> Option<(u64, Mark)> {
     let (mut sum, mut depth) = (0_u64, 0_usize);
+    // Keys seldom differ where values do not, so their start is enough.
+    let of_key = |mark| {
+let key = tokens.text(mark, 1);
+first_bytes(key.word(0), key.len())
+};
     loop {
         let first = tokens.byte(next, 0);
-        let part = if first == b'"' && tokens.byte(next, 1) == b'"' {
+        let part = if tokens.are(next, 0, br#""""#) {
             let text = tokens.text(next, 0);
             next += 1;
             of_string(text.len(), |at| text.word(at))
-        } else if first == b'"' {
-            let open = next;
-            next = tokens.closing_quote(open).filter(|&close| tokens.byte(close, 1) != b':')?;
-            of_text(&token::unescape(tokens.raw(open, next)))
+        } else if tokens.are(next, 0, br#"{"":"#) {
+            (sum, next, depth) = (sum.wrapping_add(of_key(next)), next + MEMBER, depth + 1);
+            continue;
+        } else if first | 0x20 == b'{' {
+            (sum, next, depth) = (sum.wrapping_add(of_byte(first)), next + 1, depth + 1);
+            if tokens.byte(next, 0) != first + 2 {
+                continue;
+            }
+            depth -= 1;
+            0
         } else if starts_number(first) {
             match tokens.number(next, 0)? {
                 (b"-0", _) => of_text(b"0"),
                 (text, ValueKind::Integer) => of_string(text.len(), |at| tokens.word(next, at)),
                 (text, _) => of_number(Decimal::new(text)),
             }
+        } else if first == b'"' {
+            // A key with escapes, which would have to count the same as without, ends the attempt.
+            let open = next;
+            next = tokens.closing_quote(open).filter(|&close| tokens.byte(close, 1) != b':')?;
+            of_text(&token::unescape(tokens.raw(open, next)))
         } else {
-            if first | 0x20 == b'{' {
-                depth += 1;
-            } else if first | 0x20 == b'}' {
-                depth -= 1;
-            }
-            u64::from(first).pow(3).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+            of_byte(first)
         };
         (sum, next) = (sum.wrapping_add(part), next + 1);
-        if depth == 0 {
-            return Some((sum, next));
-        }
-        next += Mark::from(tokens.byte(next, 0) == b',');
-        // Keys seldom differ where values do not, so their start is enough. One with escapes, which
-        // would have to count the same, ends the attempt.
-        if tokens.are_key(next, 0) {
-            let key = tokens.text(next, 0);
-            (sum, next) = (sum.wrapping_add(first_bytes(key.word(0), key.len())), next + 3);
+        loop {
+            if depth == 0 {
+                return Some((sum, next));
+            } else if tokens.are(next, 0, NEXT_MEMBER) {
+                (sum, next) = (sum.wrapping_add(of_key(next)), next + MEMBER);
+                break;
+            }
+            next += 1;
+            if tokens.byte(next - 1, 0) == b',' {
+                break;
+            }
+            depth -= 1;
         }
     }
+}
+
+/// Of a literal or an opening bracket.
+#[inline(always)]
+fn of_byte(first: u8) -> u64 {
+    u64::from(first).pow(2).wrapping_mul(0x9E37_79B9_7F4A_7C15)
 }
 
 /// Of the start, middle and end of a string. `word` gives the eight bytes at an offset.

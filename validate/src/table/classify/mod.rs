@@ -5,6 +5,7 @@
 //! show in their classes: one that is left out would give a token the verdict of another.
 
 mod dictionary;
+mod groups;
 mod numbers;
 mod strings;
 
@@ -14,6 +15,7 @@ use std::sync::{Mutex, PoisonError};
 use roca_json_model::graph::{Check, Graph, NodeId, RuleId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub(crate) use groups::Groups;
 pub(crate) use numbers::Numbers;
 pub(crate) use strings::Strings;
 

@@ -5,7 +5,6 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use roca_json_model::Program;
 use roca_json_model::graph::{Check, Constant, FormatId, Graph, Keys, NodeId, PatternId, RuleId, Span};
 use roca_json_model::matchers::Matchers;
 use roca_json_model::product::Layout;
@@ -13,6 +12,7 @@ use roca_json_model::token;
 use rustc_hash::FxHashMap;
 
 use super::dictionary::{Dictionary, Name};
+use super::groups::{GroupId, Groups};
 use super::{Class, Results, number_of, rules_on};
 use crate::table::key_note;
 
@@ -22,6 +22,8 @@ pub(crate) struct Strings {
     first_unnamed: Class,
     /// The lengths at which some rule changes its mind, rising.
     lengths: Vec<u64>,
+    /// The patterns if there are several, and the tests that are not among those.
+    group: Option<GroupId>,
     tests: Vec<Test>,
     results: Results,
     /// A delegated rule may tell any two strings apart.
@@ -45,9 +47,9 @@ struct Builder<'a> {
 
 impl Strings {
     /// For the keys of an object.
-    pub(crate) fn of_keys(program: &Program, layout: &Layout) -> Self {
+    pub(crate) fn of_keys(matchers: &Matchers, groups: &mut Groups, layout: &Layout) -> Self {
         use Check::*;
-        let (mut builder, mut keys) = (Builder::default(), Vec::new());
+        let (program, mut builder, mut keys) = (matchers.model().program(), Builder::default(), Vec::new());
         for rule in layout.rules(program) {
             match &program.graph[rule] {
                 Members { keys: Keys::Name(name), .. } => keys.push(name),
@@ -74,13 +76,13 @@ impl Strings {
         let names = builder.names.keys().zip(0..);
         let names =
             names.map(|(&text, class)| (text, Name { class, note: key_note(layout, text.as_bytes()) }));
-        builder.finish(Dictionary::new(names), builder.names.len())
+        builder.finish(matchers, groups, Dictionary::new(names), builder.names.len())
     }
 
     /// For the strings to which `nodes` apply.
-    pub(crate) fn of_values(graph: &Graph, nodes: &[NodeId]) -> Self {
+    pub(crate) fn of_values(matchers: &Matchers, groups: &mut Groups, nodes: &[NodeId]) -> Self {
         let mut builder = Builder::default();
-        builder.add(graph, nodes);
+        builder.add(matchers.graph(), nodes);
         // Where nothing else is asked, the thousands of names of one `enum` are a single class.
         let only_enums = builder.lengths.is_empty() && builder.tests.is_empty() && !builder.is_opaque;
         let mut classes = FxHashMap::default();
@@ -88,7 +90,7 @@ impl Strings {
             let class = number_of(&mut classes, (enums, if only_enums { "" } else { text }));
             (text, Name { class, note: 0 })
         }));
-        builder.finish(names, classes.len())
+        builder.finish(matchers, groups, names, classes.len())
     }
 
     /// Whether any rule tells one string from another.
@@ -98,30 +100,38 @@ impl Strings {
 
     /// The class of all the strings that are no names, if they have just one.
     pub(crate) fn only_unnamed_class(&self) -> Option<Class> {
-        (self.lengths.is_empty() && self.tests.is_empty() && !self.is_opaque).then_some(self.first_unnamed)
+        (self.lengths.is_empty() && !self.reads_characters()).then_some(self.first_unnamed)
+    }
+
+    fn reads_characters(&self) -> bool {
+        self.group.is_some() || !self.tests.is_empty() || self.is_opaque
     }
 
     /// The class of the unescaped `text`, and what a reader notes of it as a key.
     #[inline]
-    pub(crate) fn classify(&self, matchers: &Matchers, text: &[u8]) -> (Option<Class>, u64) {
+    pub(crate) fn classify(&self, matchers: &Matchers, groups: &Groups, text: &[u8]) -> (Option<Class>, u64) {
         match self.names.get(text) {
             Some(name) => (Some(name.class), name.note),
-            None => (self.unnamed(matchers, text), 0),
+            None => (self.unnamed(matchers, groups, text), 0),
         }
     }
 
     /// The class of a `text` that is no name.
     #[inline(always)]
-    pub(crate) fn unnamed(&self, matchers: &Matchers, text: &[u8]) -> Option<Class> {
+    pub(crate) fn unnamed(&self, matchers: &Matchers, groups: &Groups, text: &[u8]) -> Option<Class> {
         (!self.is_opaque).then_some(())?;
         let passes = |&test: &Test| match test {
             Test::Pattern(pattern) => matchers.try_match(pattern, text),
             Test::Format(format) => matchers.try_format(format, text),
         };
-        let results = match &self.tests[..] {
+        let mut results = match &self.tests[..] {
+            [] => 0,
             [test] => passes(test)?.into(),
             tests => self.results.number(tests.iter().map(passes))?,
         };
+        if let Some(group) = self.group {
+            results += u64::from(groups.matching(matchers, group, text)?) << self.tests.len().min(32);
+        }
         if self.lengths.is_empty() {
             return Some(self.first_unnamed + results);
         }
@@ -142,7 +152,7 @@ impl Strings {
     /// If only lengths are tested: the sizes at which every string is in the class of `text`, given that
     /// a character takes from one to `widest` bytes.
     pub(crate) fn sizes_like(&self, text: &[u8], widest: u64) -> Option<Span> {
-        (self.names.len() == 0 && self.tests.is_empty() && !self.is_opaque).then_some(())?;
+        (self.names.len() == 0 && !self.reads_characters()).then_some(())?;
         let (reached, beyond) = self.lengths.split_at(self.length_range(text));
         let min = reached.last().map_or(0, |&least| (least - 1).saturating_mul(widest).saturating_add(1));
         Some(Span { min, max: beyond.first().map_or(u64::MAX, |&next| next - 1) })
@@ -182,12 +192,16 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn finish(&self, names: Dictionary, classes: usize) -> Strings {
+    fn finish(&self, matchers: &Matchers, groups: &mut Groups, names: Dictionary, classes: usize) -> Strings {
+        let pattern = |test: &Test| if let Test::Pattern(pattern) = *test { Some(pattern) } else { None };
+        let patterns: Vec<PatternId> = self.tests.iter().filter_map(pattern).collect();
+        let group = (patterns.len() > 1).then(|| groups.id(matchers, patterns));
         Strings {
             names,
             first_unnamed: classes as Class,
             lengths: self.lengths.iter().copied().collect(),
-            tests: self.tests.iter().copied().collect(),
+            group,
+ tests: self.tests.iter().copied().filter(|test| group.is_none() || pattern(test).is_none()).collect(),
             results: Results::default(),
             is_opaque: self.is_opaque,
         }

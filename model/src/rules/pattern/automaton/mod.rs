@@ -20,16 +20,19 @@
 //! | `derive` | one step from a state |
 //! | `dfa` | numbers the states and remembers the steps, for all threads |
 //! | `table` | one thread's copy of the steps, and the loop over a subject's bytes |
+//! | `joint` | several automata as one, for a subject that meets several patterns |
 //! | `ranges` | the same automaton for a program that explores it |
 
 mod classes;
 mod derive;
 mod dfa;
+mod joint;
 mod parts;
 mod ranges;
 mod table;
 mod terms;
 
 pub(super) use dfa::Dfa;
+pub(crate) use joint::Joint;
 pub use ranges::{Automaton, Edge, State};
 pub(super) use table::Table;

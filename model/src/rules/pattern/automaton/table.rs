@@ -170,7 +170,7 @@ impl Table {
     }
 }
 
-fn lock(dfa: &Mutex<Dfa>) -> MutexGuard<'_, Dfa> {
+pub(super) fn lock(dfa: &Mutex<Dfa>) -> MutexGuard<'_, Dfa> {
     dfa.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
