@@ -6,9 +6,10 @@
 
 use roca_json_model::matchers::Undecided;
 use roca_json_model::product::{Condition, Facts};
+use roca_json_model::syntax::Container;
 
 use super::classify::{Class, Results};
-use super::{Answer, OutcomeId, Row, RowId, Table};
+use super::{Answer, OutcomeId, Row, RowId, Slot, Table};
 
 /// The conditions that can still matter in one row.
 pub(super) struct Conditions {
@@ -21,12 +22,12 @@ pub(super) struct Conditions {
 /// The outcome for a container without a repeat or a ledger, whose keys under `mask` are `seen`, and whose
 /// length is in `least..=least + more`.
 #[derive(Clone, Copy)]
-pub(crate) struct LastClose {
+pub(super) struct LastClose {
     mask: u64,
     seen: u64,
     least: u64,
     more: u32,
-    pub(crate) outcome: OutcomeId,
+    outcome: OutcomeId,
 }
 
 impl LastClose {
@@ -34,12 +35,12 @@ impl LastClose {
     pub(super) const NONE: Self = Self { mask: 0, seen: 1, least: 0, more: 0, outcome: OutcomeId::UNKNOWN };
 
     #[inline(always)]
-    pub(crate) fn has_keys(self, keys_seen: u64) -> bool {
+    fn has_keys(self, keys_seen: u64) -> bool {
         keys_seen & self.mask == self.seen
     }
 
     #[inline(always)]
-    pub(crate) fn has_len(self, len: u64) -> bool {
+    fn has_len(self, len: u64) -> bool {
         len.wrapping_sub(self.least) <= self.more.into()
     }
 }
@@ -111,6 +112,18 @@ impl Table {
 }
 
 impl Row {
+    /// Whether a `container` that closes in this row with these keys and this length is as the last one was, and
+    /// so leaves the row of its `slot` as it is.
+    #[inline(always)]
+    pub(crate) fn closes_as_last_time(&self, slot: &Slot, container: Container, keys_seen: u64, len: u64) -> bool {
+        let last = self.last_close.get();
+        let is_alike = match container {
+            Container::Object => last.has_keys(keys_seen) && last.has_len(len),
+            Container::Array => !self.closes_aside && last.has_len(len),
+        };
+        is_alike && slot.stays_after(container, last.outcome)
+    }
+
     #[inline(always)]
     fn closing_class(&self, facts: &Facts<'_>) -> Option<(RowId, u64, Class)> {
         let Conditions { list, results, .. } = self.conditions.as_deref()?;

@@ -73,11 +73,6 @@ impl Row {
         }
     }
 
-    #[inline(always)]
-    pub(crate) fn last_close(&self) -> LastClose {
-        self.last_close.get()
-    }
-
     /// Has the next `count` arrays that open into this row get fingerprints, without an attempt to sketch them.
     pub(crate) fn set_unsketched(&self, count: u8) {
         self.unsketched.set(count);

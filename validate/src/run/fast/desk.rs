@@ -219,6 +219,13 @@ impl<'a> Desk<'a> {
         }
     }
 
+    /// At the closing bracket of the outermost container that it has been lent.
+    #[cold]
+    #[inline(never)]
+    pub(super) fn stop_at_bottom(&mut self, mark: Mark) -> Stopped {
+        self.stop(Place { mark, level: 0 }, Expect::Separator)
+    }
+
     fn stop(&mut self, Place { mark, level }: Place, expect: Expect) -> Stopped {
         (self.mark, self.level, self.expect) = (mark, level, expect);
         Stopped

@@ -9,6 +9,7 @@
 mod desk;
 mod detours;
 mod escapes;
+mod matrix;
 mod reader;
 mod sketch;
 mod stack;

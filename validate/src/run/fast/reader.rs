@@ -20,10 +20,13 @@ use super::desk::{Desk, Place};
 use super::stack::LEVELS;
 use super::tokens::{Mark, Tokens};
 use crate::scan::Lanes;
-use crate::table::{Next, Row, Slot, SlotId, ValueKind};
+use crate::table::{Known, Next, Row, Slot, SlotId, ValueKind};
 
 /// How many marks after the comma a member's value starts: the key's two quotes and the colon lie between.
 pub(super) const MEMBER: Mark = 4;
+
+/// The same for an item.
+pub(super) const ITEM: Mark = 1;
 
 /// The marks from a comma to the value of a member whose key has no escapes.
 pub(super) const NEXT_MEMBER: &[u8; 4] = br#","":"#;
@@ -37,6 +40,9 @@ pub(super) struct Reader<'a, 'd, L, const FINGERPRINTS: bool> {
     /// The innermost level of the stack, and a copy of its row.
     pub(super) level: usize,
     pub(super) row: &'a Row,
+    /// Copies of the desk's, which the compiler then knows that no call changes.
+    pub(super) known: Known<'a>,
+    pub(super) deepest: usize,
     pub(super) desk: &'d mut Desk<'a>,
 }
 
@@ -72,7 +78,7 @@ impl<'a, 'd, L: Lanes, const FINGERPRINTS: bool> Reader<'a, 'd, L, FINGERPRINTS>
     pub(super) fn new(lanes: L, desk: &'d mut Desk<'a>) -> Self {
         // Here and below, a remainder changes nothing, but tells the compiler that no index needs a check.
         let level = desk.level % LEVELS;
-        Self { tokens: desk.tokens.with(lanes), mark: desk.mark, level, row: desk.stack.rows[level], desk }
+        Self { tokens: desk.tokens.with(lanes), mark: desk.mark, level, row: desk.stack.rows[level], known: desk.known, deepest: desk.stack.deepest, desk }
     }
 
     /// Goes from wherever the desk says to where a member or item is due.
@@ -80,7 +86,7 @@ impl<'a, 'd, L: Lanes, const FINGERPRINTS: bool> Reader<'a, 'd, L, FINGERPRINTS>
     pub(super) fn resume(&mut self) -> Result<Due<'a>, Stopped> {
         let is_object = self.row.closer == b'}';
         if !is_object {
-            self.desk.stack.slots[self.level] = self.desk.known.item_slot(self.row);
+            self.desk.stack.slots[self.level] = self.known.item_slot(self.row);
         }
         match self.desk.expect {
             Expect::Colon => Err(Stopped),
@@ -104,24 +110,24 @@ impl<'a, 'd, L: Lanes, const FINGERPRINTS: bool> Reader<'a, 'd, L, FINGERPRINTS>
     /// the code for what follows it.
     #[inline(always)]
     pub(super) fn read(&mut self, due: Due<'a>) -> Result<Infallible, Stopped> {
-        let mut first = Some(due);
+        if let Due::Item(slot) = due {
+            self.until_member(slot)?;
+        }
         loop {
-            let mut slot = match first.take() {
-                Some(Due::Item(slot)) => slot,
-                Some(Due::Member) | None => loop {
-                    let took = self.members()?;
-                    if let Due::Item(slot) = self.go_on(took, Container::Object)? {
-                        break slot;
-                    }
-                },
-            };
-            loop {
-                let took = self.items(slot)?;
-                match self.go_on(took, Container::Array)? {
-                    Due::Item(next) => slot = next,
-                    Due::Member => break,
-                }
+            let took = self.members()?;
+            if let Due::Item(slot) = self.go_on(took, Container::Object)? {
+                self.until_member(slot)?;
             }
+        }
+    }
+
+    /// Reads from an item that is due in `slot` until a member is.
+    #[inline(always)]
+    fn until_member(&mut self, mut slot: &'a Slot) -> Result<(), Stopped> {
+        loop {
+            let took = self.items(slot)?;
+            let Due::Item(next) = self.go_on(took, Container::Array)? else { return Ok(()) };
+            slot = next;
         }
     }
 
@@ -131,7 +137,7 @@ impl<'a, 'd, L: Lanes, const FINGERPRINTS: bool> Reader<'a, 'd, L, FINGERPRINTS>
         if self.level >= self.desk.stack.late {
             if self.row.slot == SlotId::BY_KEY {
                 return self.members_in(Self::named_key);
-            } else if let Some(slot) = self.desk.known.slot(self.row.slot) {
+            } else if let Some(slot) = self.known.slot(self.row.slot) {
                 return self.members_in(|_| Some(slot));
             }
         }
@@ -186,7 +192,7 @@ impl<'a, 'd, L: Lanes, const FINGERPRINTS: bool> Reader<'a, 'd, L, FINGERPRINTS>
     #[inline(always)]
     fn items(&mut self, slot: &'a Slot) -> Result<Took, Stopped> {
         loop {
-            let took = self.value::<1>(slot)?;
+            let took = self.value::<ITEM>(slot)?;
             if took != Took::Value || self.byte(0) != self.row.separator {
                 return Ok(took);
             }
@@ -198,7 +204,7 @@ impl<'a, 'd, L: Lanes, const FINGERPRINTS: bool> Reader<'a, 'd, L, FINGERPRINTS>
     fn go_on(&mut self, took: Took, container: Container) -> Result<Due<'a>, Stopped> {
         match took {
             Took::Opening(Container::Object) => return Ok(Due::Member),
-            Took::Opening(Container::Array) => return Ok(Due::Item(self.desk.known.item_slot(self.row))),
+            Took::Opening(Container::Array) => return Ok(Due::Item(self.known.item_slot(self.row))),
             Took::OddOpening => return Err(self.stop_at_key::<1>()),
             Took::Value => self.close(container)?,
             Took::ValueAside => {}
@@ -234,13 +240,13 @@ impl<'a, 'd, L: Lanes, const FINGERPRINTS: bool> Reader<'a, 'd, L, FINGERPRINTS>
     #[inline(always)]
     fn named_key(&mut self) -> Option<&'a Slot> {
         let key = self.tokens.text(self.mark, 1);
-        if let Some((slot, bit)) = self.desk.known.at_a_glance(self.tokens.lanes, self.row.tag, key) {
+        if let Some((slot, bit)) = self.known.at_a_glance(self.tokens.lanes, self.row.tag, key) {
             self.desk.stack.keys_seen[self.level] |= bit;
-            return self.desk.known.slot(slot);
+            return self.known.slot(slot);
         }
         cold_path();
         match self.row.keys.for_stranger(key) {
-            Some(slot) => self.desk.known.slot(slot),
+            Some(slot) => self.known.slot(slot),
             None => {
                 let slot = self.desk.unseen_key(self.place());
                 self.row = self.desk.stack.rows[self.level];
@@ -261,7 +267,7 @@ impl<'a, 'd, L: Lanes, const FINGERPRINTS: bool> Reader<'a, 'd, L, FINGERPRINTS>
     #[inline(always)]
     pub(super) fn open<const AT: Mark>(&mut self, slot: &Slot, container: Container) -> Option<()> {
         let next = slot.next(ValueKind::opening(container));
-        let Some(row) = self.desk.known.row(next) else {
+        let Some(row) = self.known.row(next) else {
             cold_path();
             self.desk.stack.is_rejected = next == Next::REJECT;
             return None;
@@ -284,16 +290,13 @@ impl<'a, 'd, L: Lanes, const FINGERPRINTS: bool> Reader<'a, 'd, L, FINGERPRINTS>
     /// Takes the closing bracket of a `container` after whose last value no child is due.
     #[inline(always)]
     fn close(&mut self, container: Container) -> Result<(), Stopped> {
-        if self.byte(0) != container.closer() || self.level == 0 || self.has_room().is_none() {
+        if self.byte(0) != container.closer() || self.has_room().is_none() {
             return Err(self.stop_after_value());
         }
-        let (stack, outer) = (&self.desk.stack, (self.level - 1) % LEVELS);
-        let (last, len) = (self.row.last_close(), stack.lens[self.level]);
-        let is_as_last_time = match container {
-            Container::Object => last.has_keys(stack.keys_seen[self.level]) && last.has_len(len),
-            Container::Array => !self.row.closes_aside && last.has_len(len),
-        };
-        if !(is_as_last_time && stack.slots[outer].stays_after(container, last.outcome)) {
+        let (stack, outer) = (&self.desk.stack, self.level.wrapping_sub(1));
+        let (keys_seen, len) = (stack.keys_seen[self.level], stack.lens[self.level]);
+        let Some(slot) = stack.slots.get(outer) else { return Err(self.desk.stop_at_bottom(self.mark)) };
+        if !self.row.closes_as_last_time(slot, container, keys_seen, len) {
             cold_path();
             if self.desk.close(self.place(), container).is_none() {
                 return Err(self.stop_after_value());

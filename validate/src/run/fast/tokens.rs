@@ -93,17 +93,13 @@ impl<'a, L: Lanes> Tokens<'a, L> {
             endings[b't' as usize] = u32::from_le_bytes(*b"true") as u64;
             endings
         };
+        const KINDS: &[ValueKind; 4] = &[ValueKind::False, ValueKind::Null, ValueKind::True, ValueKind::True];
         let first = self.byte(mark, ahead);
         let (ending, after) =
             self.bytes::<8>(mark, ahead)[usize::from(first == b'f')..].split_first_chunk()?;
         let is_spelled = u64::from(u32::from_le_bytes(*ending)) == ENDINGS[usize::from(first)];
         // Bits 3 and 4 of `f`, `n` and `t` are 0, 1 and 2.
-        let kind = match first >> 3 & 3 {
-0 => ValueKind::False,
-1 => ValueKind::Null,
-2 => ValueKind::True,
-_ => return None,
-};
+        let kind = KINDS[usize::from(first >> 3) % 4];
         (is_spelled && ends_word(after[0])).then_some(kind)
     }
 

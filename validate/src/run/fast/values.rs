@@ -6,7 +6,7 @@ use roca_json_model::matchers::Scalar;
 use roca_json_model::syntax::Container;
 
 use super::desk::Place;
-use super::reader::{MEMBER, Reader, Stopped, Took};
+use super::reader::{ITEM, MEMBER, Reader, Stopped, Took};
 use super::tokens::{Mark, starts_number};
 use crate::scan::Lanes;
 use crate::table::{Next, Slot, ValueKind};
@@ -54,7 +54,7 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
         let stays = next == Next::STAY || {
             let text = self.tokens.text(self.mark, AT);
             match slot.has_names {
-                true => matches!(self.desk.known.at_a_glance(self.tokens.lanes, slot.tag, text), Some((Next::STAY, _))),
+                true => matches!(self.known.at_a_glance(self.tokens.lanes, slot.tag, text), Some((Next::STAY, _))),
                 false => slot.plain_strings.get(text.len()) == Some(Next::STAY),
             }
         };
@@ -122,12 +122,27 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
     #[inline(always)]
     fn container<const AT: Mark>(&mut self, slot: &'a Slot, container: Container) -> Option<Took> {
         self.note_value::<AT>(slot);
-        (self.level < self.desk.stack.deepest).then_some(())?;
+        (self.level < self.deepest).then_some(())?;
         let has_child = match container {
             Container::Object => self.tokens.are(self.mark, AT, br#"{"":"#),
             Container::Array => self.byte(AT + 1) != b']',
         };
         if has_child {
+            if !FINGERPRINTS && AT == ITEM && container == Container::Array && starts_number(self.byte(AT + 1)) {
+                cold_path();
+                let (place, desk) = (self.place(), &mut *self.desk);
+                let end = self.tokens.lanes.apart(
+                    #[inline(always)]
+                    move |lanes| desk.arrays_of_numbers(lanes, slot, place),
+                );
+                self.row = self.desk.stack.rows[self.level];
+                if let Some(end) = end {
+                    self.mark = end;
+                    return Some(Took::ValueAside);
+                }
+                self.open::<AT>(self.desk.stack.slots[self.level], container)?;
+                return Some(Took::Opening(container));
+            }
             self.open::<AT>(slot, container)?;
             return Some(Took::Opening(container));
         }
