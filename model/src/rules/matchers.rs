@@ -216,7 +216,9 @@ impl Matchers {
     #[inline]
     fn engine(&self, pattern: PatternId) -> Option<&Engine> {
         let index = pattern.index();
-        self.engines[index].get_or_init(|| self.patterns.engine(index, &self.graph().patterns[index])).as_deref()
+        self.engines[index]
+            .get_or_init(|| self.patterns.engine(index, &self.graph().patterns[index]))
+            .as_deref()
     }
 
     /// The verdict on `scalar` for the delegated `node`.

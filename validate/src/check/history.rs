@@ -160,7 +160,8 @@ impl History {
             let (bytes, newlines) = (text.len() as u64, newlines - bytecount::count(excess, b'\n') as u64);
             let line = if newlines == 0 { text } else { last_line(text) };
             let columns = if is_ascii { line.len() } else { code_points(line) } as u64;
-            extent = extent.then(Extent::of(input.slice(at..start))).then(Extent { bytes, newlines, columns });
+            extent =
+                extent.then(Extent::of(input.slice(at..start))).then(Extent { bytes, newlines, columns });
             at = start + bytes;
         }
         extent.then(Extent::of(input.slice(at..range.end)))

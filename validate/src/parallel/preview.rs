@@ -31,9 +31,9 @@ impl Preview {
             _ if ahead.is_empty() => None,
             Stored::Slice(bytes) => Some(bytes.as_ptr().addr() + ahead.start as usize),
             #[cfg(unix)]
-            Stored::File(file, position, _) => {
-                self.may_map.then(|| self.mapping.address(file, position + ahead.start..position + ahead.end))?
-            }
+            Stored::File(file, position, _) => self
+                .may_map
+                .then(|| self.mapping.address(file, position + ahead.start..position + ahead.end))?,
         }
     }
 }

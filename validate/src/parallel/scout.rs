@@ -32,7 +32,12 @@ struct Scout<'a> {
 }
 
 /// The stretches of `chunk` that `checker`, on one of so many `threads`, could run on the guesses of the `outlook`.
-pub(super) fn explore(checker: &mut Checker, chunk: &mut Chunk<'_>, outlook: &Outlook, threads: usize) -> Vec<Scouted> {
+pub(super) fn explore(
+    checker: &mut Checker,
+    chunk: &mut Chunk<'_>,
+    outlook: &Outlook,
+    threads: usize,
+) -> Vec<Scouted> {
     let (range, preview) = (chunk.range.clone(), Preview::new(threads));
     match &mut chunk.bytes {
         Bytes::Stored(stored) => {

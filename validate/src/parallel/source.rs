@@ -95,14 +95,22 @@ impl<'a> Source<'a> {
     }
 
     /// Gives `checker` the next few bytes, unless the input has ended. It will be given all `until` that offset.
-    pub(super) fn feed(&mut self, checker: &mut Checker, preview: &mut Preview, until: u64, sink: &mut Sink<'_>) -> Option<Ending> {
+    pub(super) fn feed(
+        &mut self,
+        checker: &mut Checker,
+        preview: &mut Preview,
+        until: u64,
+        sink: &mut Sink<'_>,
+    ) -> Option<Ending> {
         let head = self.head.get_mut().unwrap_or_else(PoisonError::into_inner);
         let most = match self.stored {
             Some(Stored::Slice(bytes)) => bytes.len() as u64 - head.offset,
             _ => u64::MAX,
         };
         if let Some(stored) = self.stored {
-            checker.history.foresee(preview.address(stored, head.offset + PIECE as u64..stored.len().min(until)));
+            checker
+                .history
+                .foresee(preview.address(stored, head.offset + PIECE as u64..stored.len().min(until)));
         }
         let read = |buffer: &mut [u8]| match self.stored {
             Some(stored) => stored.read_at(head.offset, buffer),

@@ -69,7 +69,8 @@ impl Run {
 
     /// What is known so far of the container at `depth`. Repeated keys count towards its length.
     pub(crate) fn facts_so_far(&self, depth: usize) -> Facts<'_> {
-        let inner = (depth + 1..=self.depth()).map(|inner| self.table[self.frame(inner).row].ledger.words()).sum();
+        let inner =
+            (depth + 1..=self.depth()).map(|inner| self.table[self.frame(inner).row].ledger.words()).sum();
         let frame = self.frame(depth);
         self.notes.ledger.facts_below(inner, self.table[frame.row].ledger, &frame.keys_seen, frame.len)
     }
@@ -77,7 +78,8 @@ impl Run {
     /// The number of items or distinct keys of the innermost container, and the index of its first repeated item.
     pub(crate) fn final_counts(&mut self) -> (u64, Option<u64>) {
         let row = &self.table[self.top.row];
-        let len = self.notes.ledger.facts(row.ledger, &row.config.layout, &self.top.keys_seen, self.top.len).len;
+        let len =
+            self.notes.ledger.facts(row.ledger, &row.config.layout, &self.top.keys_seen, self.top.len).len;
         (len, if row.is_unique { self.notes.fingerprints.repeat() } else { None })
     }
 

@@ -120,10 +120,14 @@ impl Ledger {
 
     /// The facts of the innermost container, given those in its frame.
     #[inline]
-    pub(super) fn facts<'a>(&'a mut self, needs: LedgerNeeds, layout: &Layout, keys_seen: &'a u64, mut len: u64) -> Facts<'a> {
-        if let Some(keys) =
-            self.counted.last_mut().filter(|keys| needs.counts_keys && !keys.has_enough)
-        {
+    pub(super) fn facts<'a>(
+        &'a mut self,
+        needs: LedgerNeeds,
+        layout: &Layout,
+        keys_seen: &'a u64,
+        mut len: u64,
+    ) -> Facts<'a> {
+        if let Some(keys) = self.counted.last_mut().filter(|keys| needs.counts_keys && !keys.has_enough) {
             // Repeats can only lower the count, so it is enough to see that it reaches the last size below it.
             let reached =
                 layout.sizes.iter().copied().take_while(|&size| size <= keys.list.len() as u64).last();
@@ -147,8 +151,7 @@ impl Ledger {
         len: u64,
     ) -> Facts<'a> {
         let words = &self.words[self.words.len() - above - needs.words()..][..needs.words()];
-        let keys_seen =
-            if needs.has_key_bits { words } else { std::slice::from_ref(keys_seen) };
+        let keys_seen = if needs.has_key_bits { words } else { std::slice::from_ref(keys_seen) };
         Facts { keys_seen, len, tallies: words, ..Facts::default() }
     }
 

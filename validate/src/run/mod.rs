@@ -155,7 +155,8 @@ impl<'a> View<'a> {
     /// Keeps the `census` of the bytes at `offset`, unless it overlaps one that is kept.
     fn note(&self, offset: u64, census: Census) {
         let mut censuses = self.censuses.borrow_mut();
-        if census.bytes > 0 && censuses.last().is_none_or(|(start, last)| start + last.bytes as u64 <= offset) {
+        if census.bytes > 0 && censuses.last().is_none_or(|(start, last)| start + last.bytes as u64 <= offset)
+        {
             censuses.push((offset, census));
         }
     }
@@ -320,11 +321,16 @@ impl Run {
             Some((start, (next..self.tape.end).find(|mark| !is_read(mark))?))
         });
         let (start, next) = unread.unwrap_or((self.offset, Tape::FIRST));
-        let Some(window) = input.padded[(start - input.start) as usize..].first_chunk().map(Window) else { return false };
+        let Some(window) = input.padded[(start - input.start) as usize..].first_chunk().map(Window) else {
+            return false;
+        };
         if unread.is_none() {
             let len = input.from(start).len().min(self.window);
             let ahead = input.foreseen.map(|(piece, address)| address + start.saturating_sub(piece) as usize);
-            input.note(start, self.scanner.scan(window.bytes(), len, ahead, self.mode.framing, &mut self.tape));
+            input.note(
+                start,
+                self.scanner.scan(window.bytes(), len, ahead, self.mode.framing, &mut self.tape),
+            );
             self.window = MAX_WINDOW.min(4 * self.window);
         }
         // Junk that is glued to the word just read has no mark of its own.

@@ -126,7 +126,8 @@ impl Run {
     fn key(&mut self, key: &[u8]) -> Result<(), Stop> {
         let slot = self.table.slot_for_key(self.top.row, key).map_err(|why| self.undecided(why))?;
         let (row, hasher) = (&self.table[self.top.row], self.notes.fingerprints.hasher);
-        self.top.keys_seen |= self.notes.ledger.take_key(row.ledger, key_note(&row.config.layout, key), hasher, key);
+        self.top.keys_seen |=
+            self.notes.ledger.take_key(row.ledger, key_note(&row.config.layout, key), hasher, key);
         if self.notes.fingerprints.is_active() {
             self.notes.fingerprints.key(hasher.bytes(key));
         }

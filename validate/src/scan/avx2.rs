@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use super::block::{self, Block, Job, Masks, OFFSETS, PUNCTUATION, SPACES, Steps};
+use super::block::{self, Block, Job, Masks, OFFSETS, PUNCTUATION, Room, SPACES, Steps};
 use super::{Census, Framing, LaneWork, Lanes, Tape, WIDTH};
 
 pub(super) fn is_available() -> bool {
@@ -35,7 +35,8 @@ impl Steps<1> for Scan {
         };
         let [quote, backslash, punctuation, space, newline, control, high] =
             std::array::from_fn(|at| u64::from(low[at]) | u64::from(high[at]) << 32);
-        Masks { quote, backslash, punctuation: punctuation & !control, space, control, newline, high }.framed(self.framing)
+        Masks { quote, backslash, punctuation: punctuation & !control, space, control, newline, high }
+            .framed(self.framing)
     }
 
     /// Multiplying by all ones without carries adds each bit into every bit above it.
@@ -50,12 +51,11 @@ impl Steps<1> for Scan {
 
     #[inline(always)]
     fn emit(
-        &mut self,
-        (block, start): (&Block, u16),
-        marked: u64,
-        bytes: &mut [u8; 64],
-        positions: &mut [u16; 64],
-    ) {
+        &self,
+        ([block], start): (&[Block; 1], u16),
+        [marked]: &[u64; 1],
+        Room { bytes, positions }: Room<'_>,
+    ) -> usize {
         let mut count = 0;
         for (index, (eight, marks)) in block.as_chunks::<8>().0.iter().zip(marked.to_le_bytes()).enumerate() {
             // SAFETY: see `Scan`. Each store writes eight items after at most 56 earlier ones.
@@ -71,6 +71,7 @@ impl Steps<1> for Scan {
             }
             count += marks.count_ones() as usize;
         }
+        count
     }
 }
 

@@ -8,7 +8,7 @@ use std::mem::transmute;
 use std::ops::{BitAnd, BitOr, Not};
 
 use super::bits::Bits;
-use super::block::{self, Block, Job, Masks, Steps};
+use super::block::{self, Block, Job, Masks, Room, Steps};
 use super::{Census, Framing, Tape};
 
 /// The bits of a class. A quote, a newline and a byte outside ASCII each have several.
@@ -21,8 +21,6 @@ const CONTROL: u8 = 8;
 struct Scan {
     /// The class of each ASCII byte.
     classes: [__m512i; 2],
-    /// The position of the next block to emit, 32 times over.
-    start: __m512i,
 }
 
 /// Used only by [`Scan`], and sound for the same reason.
@@ -52,14 +50,16 @@ pub(super) fn is_available() -> bool {
         && super::avx2::is_available()
 }
 
-#[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,avx512vpopcntdq,gfni,vpclmulqdq,avx2,bmi1,bmi2,popcnt")]
+#[target_feature(
+    enable = "avx512bw,avx512vbmi,avx512vbmi2,avx512vpopcntdq,gfni,vpclmulqdq,avx2,bmi1,bmi2,popcnt"
+)]
 pub(super) fn scan(job: Job<'_>, framing: Framing, tape: &mut Tape) -> Census {
     let low = match framing {
         Framing::Single | Framing::Sequence => table!(|at| class(at, SPACE)),
         Framing::Lines => table!(|at| class(at, PUNCTUATION)),
     };
     let classes = [low, table!(|at| class(64 + at, 0))];
-    block::scan(Scan { classes, start: _mm512_setzero_si512() }, job, tape)
+    block::scan(Scan { classes }, job, tape)
 }
 
 const fn class(byte: u8, newline: u8) -> u8 {
@@ -108,24 +108,24 @@ impl Steps<8> for Scan {
             [self.transposed(a, b), self.transposed(c, d), self.transposed(e, f), self.transposed(g, h)];
         // SAFETY: see `Scan`.
         let [punctuation, space, backslash, control] = unsafe {
-            // Out of two pairs: the four blocks' masks of one class, and then those of the next.
-            const fn source(at: u8, class: u8) -> u8 {
-                let (eighth, block) = (at % 8, at / 8 % 4);
-                block / 2 * 64 + eighth * 8 + block % 2 * 4 + class + at / 32
-            }
-            let (low, high) = (table!(|at| source(at, 0)), table!(|at| source(at, 2)));
-            let [first_low, second_low, first_high, second_high] = [
-                _mm512_permutex2var_epi8(pairs[0], low, pairs[1]),
-                _mm512_permutex2var_epi8(pairs[2], low, pairs[3]),
-                _mm512_permutex2var_epi8(pairs[0], high, pairs[1]),
-                _mm512_permutex2var_epi8(pairs[2], high, pairs[3]),
+            // Each pair becomes four quarters, one for each class, with the masks of its two blocks.
+            let by_class = table!(|at| at % 8 * 8 + at / 8 % 2 * 4 + at / 16);
+            let [a, b, c, d] = [
+                _mm512_permutexvar_epi8(by_class, pairs[0]),
+                _mm512_permutexvar_epi8(by_class, pairs[1]),
+                _mm512_permutexvar_epi8(by_class, pairs[2]),
+                _mm512_permutexvar_epi8(by_class, pairs[3]),
             ];
-            // The lower halves of two vectors side by side, and then the upper ones.
+            // Transposing those 4 × 4 quarters takes the halves of two vectors, and then every other quarter.
+            let (first_low, first_high) =
+                (_mm512_shuffle_i64x2(a, b, 0x44), _mm512_shuffle_i64x2(a, b, 0xEE));
+            let (second_low, second_high) =
+                (_mm512_shuffle_i64x2(c, d, 0x44), _mm512_shuffle_i64x2(c, d, 0xEE));
             [
-                Wide(_mm512_shuffle_i64x2(first_low, second_low, 0x44)),
-                Wide(_mm512_shuffle_i64x2(first_low, second_low, 0xEE)),
-                Wide(_mm512_shuffle_i64x2(first_high, second_high, 0x44)),
-                Wide(_mm512_shuffle_i64x2(first_high, second_high, 0xEE)),
+                Wide(_mm512_shuffle_i64x2(first_low, second_low, 0x88)),
+                Wide(_mm512_shuffle_i64x2(first_low, second_low, 0xDD)),
+                Wide(_mm512_shuffle_i64x2(first_high, second_high, 0x88)),
+                Wide(_mm512_shuffle_i64x2(first_high, second_high, 0xDD)),
             ]
         };
         let (quote, newline, high) = (punctuation & space, backslash & control, backslash & space & !control);
@@ -134,29 +134,36 @@ impl Steps<8> for Scan {
     }
 
     #[inline(always)]
-    fn emit(
-        &mut self,
-        (block, _): (&Block, u16),
-        marked: u64,
-        bytes: &mut [u8; 64],
-        positions: &mut [u16; 64],
-    ) {
-        // SAFETY: see `Scan`. No store writes more than the 64 items that each array has.
-        unsafe {
-            // Compressing into zeros would wait for the register's last value on some processors.
-            let offsets = _mm512_mask_compress_epi8(table!(|at| at), marked, table!(|at| at));
-            let (chosen, start) = (_mm512_permutexvar_epi8(offsets, vector(block)), self.start);
-            self.start = _mm512_add_epi16(start, _mm512_set1_epi16(64));
-            let first = _mm512_cvtepu8_epi16(_mm512_castsi512_si256(offsets));
-            _mm256_storeu_si256(bytes.as_mut_ptr().cast(), _mm512_castsi512_si256(chosen));
-            _mm512_storeu_si512(positions.as_mut_ptr().cast(), _mm512_add_epi16(first, start));
-            if marked.count_ones() > 32 {
-                std::hint::cold_path();
-                let second = _mm512_cvtepu8_epi16(_mm512_extracti64x4_epi64(offsets, 1));
-                _mm512_storeu_si512(bytes.as_mut_ptr().cast(), chosen);
-                _mm512_storeu_si512(positions[32..].as_mut_ptr().cast(), _mm512_add_epi16(second, start));
+    fn emit(&self, (blocks, start): (&[Block; 8], u16), marked: &[u64; 8], out: Room<'_>) -> usize {
+        /// The offsets of the bytes of four blocks.
+        const OFFSETS: [__m512i; 4] =
+            [table!(|at| at), table!(|at| 64 + at), table!(|at| 128 + at), table!(|at| 192 + at)];
+        let (bytes, positions, mut count) = (out.bytes.as_mut_ptr(), out.positions.as_mut_ptr(), 0);
+        for index in 0..8 {
+            let (marked, all) = (marked[index], OFFSETS[index % 4]);
+            // SAFETY: see `Scan`. Each block writes at most 64 items, after at most 64 for each earlier one.
+            unsafe {
+                let (bytes, positions) = (bytes.add(count), positions.add(count));
+                let start = _mm512_add_epi16(
+                    _mm512_set1_epi16(start as i16),
+                    _mm512_set1_epi16(index as i16 / 4 * 256),
+                );
+                // Compressing into zeros would wait for the register's last value on some processors.
+                let offsets = _mm512_mask_compress_epi8(all, marked, all);
+                let chosen = _mm512_permutexvar_epi8(offsets, vector(&blocks[index]));
+                let first = _mm512_cvtepu8_epi16(_mm512_castsi512_si256(offsets));
+                _mm256_storeu_si256(bytes.cast(), _mm512_castsi512_si256(chosen));
+                _mm512_storeu_si512(positions.cast(), _mm512_add_epi16(first, start));
+                if marked.count_ones() > 32 {
+                    std::hint::cold_path();
+                    let second = _mm512_cvtepu8_epi16(_mm512_extracti64x4_epi64(offsets, 1));
+                    _mm512_storeu_si512(bytes.cast(), chosen);
+                    _mm512_storeu_si512(positions.add(32).cast(), _mm512_add_epi16(second, start));
+                }
             }
+            count += marked.count_ones() as usize;
         }
+        count
     }
 }
 
@@ -197,7 +204,10 @@ impl Bits<8> for Wide {
         unsafe {
             // Multiplying by all ones without carries adds each bit into every bit above it.
             let (zero, ones) = (_mm512_setzero_si512(), _mm512_set1_epi64(-1));
-            let sums = _mm512_unpacklo_epi64(_mm512_clmulepi64_epi128(self.0, ones, 0), _mm512_clmulepi64_epi128(self.0, ones, 1));
+            let sums = _mm512_unpacklo_epi64(
+                _mm512_clmulepi64_epi128(self.0, ones, 0),
+                _mm512_clmulepi64_epi128(self.0, ones, 1),
+            );
             // That was each word by itself. Now a bit for each: whether the words before it are odd.
             let mut is_odd = _mm512_cmplt_epi64_mask(_mm512_alignr_epi64(sums, earlier.0, 7), zero);
             for shift in [1, 2, 4] {

@@ -2,7 +2,7 @@
 //! set supplies the steps that touch the bytes themselves.
 
 use super::bits::Bits;
-use super::{Census, Framing, Marks, Tape, REACH};
+use super::{Census, Framing, Marks, REACH, Tape};
 
 pub(super) type Block = [u8; 64];
 
@@ -33,31 +33,38 @@ pub(super) trait Steps<const BLOCKS: usize> {
         bits.running_parity(earlier)
     }
 
-    /// Writes the `marked` bytes of the block at `start`, and their positions, and then anything. It is called for
-    /// each block in turn.
+    /// Writes the `marked` bytes of the `blocks` at `start` and their positions, and then anything. Gives how many.
     ///
     /// Without vectors it takes eight marks at a time, which spares a branch that could not be predicted.
     #[inline(always)]
-    fn emit(
-        &mut self,
-        (block, start): (&Block, u16),
-        mut marked: u64,
-        bytes: &mut [u8; 64],
-        positions: &mut [u16; 64],
-    ) {
-        for (bytes, positions) in
-            bytes.as_chunks_mut::<8>().0.iter_mut().zip(positions.as_chunks_mut::<8>().0)
-        {
-            for (byte, position) in bytes.iter_mut().zip(positions) {
-                let offset = marked.trailing_zeros() as u16 % 64;
-                (*byte, *position) = (block[usize::from(offset)], start + offset);
-                marked &= marked.wrapping_sub(1);
-            }
-            if marked == 0 {
-                break;
+    fn emit(&self, (blocks, start): (&[Block; BLOCKS], u16), marked: &[u64; BLOCKS], out: Room<'_>) -> usize {
+        let mut count = 0;
+        for ((block, &(mut marked)), start) in blocks.iter().zip(marked).zip((start..).step_by(64)) {
+            let room = out.bytes[count..]
+                .as_chunks_mut::<8>()
+                .0
+                .iter_mut()
+                .zip(out.positions[count..].as_chunks_mut::<8>().0);
+            count += marked.count_ones() as usize;
+            for (bytes, positions) in room {
+                for (byte, position) in bytes.iter_mut().zip(positions) {
+                    let offset = marked.trailing_zeros() as u16 % 64;
+                    (*byte, *position) = (block[usize::from(offset)], start + offset);
+                    marked &= marked.wrapping_sub(1);
+                }
+                if marked == 0 {
+                    break;
+                }
             }
         }
+        count
     }
+}
+
+/// The next part of the tape. It has room for every byte of the most blocks that are taken at a time.
+pub(super) struct Room<'a> {
+    pub(super) bytes: &'a mut [u8; 512],
+    pub(super) positions: &'a mut [u16; 512],
 }
 
 /// How many blocks are classified before their marks are written out, while they are in the first-level cache.
@@ -82,7 +89,7 @@ pub(super) struct Job<'a> {
 #[inline(always)]
 pub(super) fn scan<const BLOCKS: usize, S: Steps<BLOCKS>>(
     mut steps: S,
-    Job { window, len, ahead }: Job<'_>,
+    Job { window, len, mut ahead }: Job<'_>,
     tape: &mut Tape,
 ) -> Census {
     let (none, counted) = (S::Bits::from_words([0; BLOCKS]), Census::bytes_of(len));
@@ -94,48 +101,53 @@ pub(super) fn scan<const BLOCKS: usize, S: Steps<BLOCKS>>(
     for ((blocks, beyond_ascii), first) in parts.zip(&mut tape.beyond_ascii).zip((0..).step_by(PART)) {
         let groups = blocks.as_chunks().0.iter().zip(marked.as_chunks_mut().0);
         for ((group, marked), index) in groups.zip((0..).step_by(BLOCKS)) {
+            prefetch_half::<BLOCKS>(&mut ahead);
             let masks = steps.classify(group);
             if first + index < counted / 64 {
                 newlines = newlines.plus_count_of(masks.newline);
             }
-            *beyond_ascii |= u64::from((masks.high | masks.high.delayed(carry.high)).blocks_with_any()) << index;
+            *beyond_ascii |=
+                u64::from((masks.high | masks.high.delayed(carry.high)).blocks_with_any()) << index;
             *marked = marks(&steps, &masks, &mut carry).words();
         }
-        let within = &marked[..PART.min(len.div_ceil(64) - first)];
-        for ((block, &marked), index) in blocks.iter().zip(within).zip(first..) {
-            prefetch(ahead.wrapping_add(64 * index));
+        let groups = blocks.as_chunks().0.iter().zip(marked.as_chunks().0);
+        for ((group, marked), index) in groups.zip((first..).step_by(BLOCKS)) {
+            prefetch_half::<BLOCKS>(&mut ahead);
             let at = usize::from(count);
             if let (Some(bytes), Some(positions)) =
                 (bytes[at..].first_chunk_mut(), positions[at..].first_chunk_mut())
             {
-                steps.emit((block, index as u16 * 64), marked, bytes, positions);
+                count += steps.emit((group, index as u16 * 64), marked, Room { bytes, positions }) as u16;
             }
-            count += marked.count_ones() as u16;
-            debug_assert!(usize::from(count) <= Tape::FIRST + 64 * (index + 1));
         }
     }
-    // The last block reaches past the window.
-    tape.end = usize::from(count);
-    while tape.end > Tape::FIRST && usize::from(positions[tape.end - 1]) >= len {
-        tape.end -= 1;
-    }
+    // The last blocks reach past the window.
+    let (all, few) = (usize::from(count), usize::from(count).saturating_sub(64 * BLOCKS).max(Tape::FIRST));
+    tape.end = few + positions[few..all].partition_point(|&position| usize::from(position) < len);
     let is_ascii = tape.beyond_ascii.iter().all(|&blocks| blocks == 0);
     Census { bytes: counted, newlines: newlines.words().iter().sum(), is_ascii }
 }
 
+/// Prefetches half as many bytes as so many blocks have, and moves the `address` past them. Memory is slower than
+/// either loop of the scanner, so they share the waiting.
 #[inline(always)]
-#[allow(unused_variables, reason = "not every target can")]
-fn prefetch(address: usize) {
-    // SAFETY: every such processor has the instruction, and it is only a hint, whatever the address.
+fn prefetch_half<const BLOCKS: usize>(address: &mut usize) {
     #[cfg(target_arch = "x86_64")]
-    unsafe {
-        std::arch::x86_64::_mm_prefetch(std::ptr::without_provenance(address), std::arch::x86_64::_MM_HINT_T1);
+    for line in 0..BLOCKS.div_ceil(2) {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        // SAFETY: every such processor has the instruction, and it is only a hint, whatever the address.
+        unsafe { _mm_prefetch(std::ptr::without_provenance(address.wrapping_add(64 * line)), _MM_HINT_T1) };
     }
+    *address = address.wrapping_add(32 * BLOCKS);
 }
 
 /// The bytes that go on the tape.
 #[inline(always)]
-fn marks<const BLOCKS: usize, S: Steps<BLOCKS>>(steps: &S, masks: &Masks<S::Bits>, carry: &mut Carry<S::Bits>) -> S::Bits {
+fn marks<const BLOCKS: usize, S: Steps<BLOCKS>>(
+    steps: &S,
+    masks: &Masks<S::Bits>,
+    carry: &mut Carry<S::Bits>,
+) -> S::Bits {
     let escapes = starts_of_escapes(masks.backslash, carry.escapes);
     let quotes = masks.quote & !escapes.delayed(carry.escapes);
     // From an opening quote up to, but without, its closing quote.

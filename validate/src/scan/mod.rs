@@ -30,8 +30,8 @@ pub(crate) use lanes::{LaneWork, Lanes, WIDTH, Words};
 /// The most bytes scanned at once.
 pub(crate) const MAX_WINDOW: usize = 32 << 10;
 
-/// The length of an array that any `u16` can index, plus any `u8`, with no bounds check.
-pub(crate) const REACH: usize = (1 << 16) + 256;
+/// The length of an array that any `u16` can index, plus up to 512, with no bounds check.
+pub(crate) const REACH: usize = (1 << 16) + 512;
 
 /// How many bytes before a window may be looked at.
 pub(crate) const LEAD: usize = 64;
@@ -136,7 +136,11 @@ impl Tape {
     pub(crate) fn new() -> Self {
         // Zeroed by the allocator, so that pages which are never used cost nothing.
         // SAFETY: it holds only integers, for which zero is valid.
-        Self { marks: unsafe { Box::new_zeroed().assume_init() }, end: Self::FIRST, beyond_ascii: Default::default() }
+        Self {
+            marks: unsafe { Box::new_zeroed().assume_init() },
+            end: Self::FIRST,
+            beyond_ascii: Default::default(),
+        }
     }
 
     /// What the readers rely on: the marks are bytes of `text` in rising order, and the tape stops within it.
@@ -186,7 +190,14 @@ impl Scanner {
     }
 
     /// Fills `tape` from the first `len` bytes of `window`. Meanwhile it prefetches as many from the address `ahead`.
-    pub(crate) fn scan(self, window: &[u8; REACH], len: usize, ahead: Option<usize>, framing: Framing, tape: &mut Tape) -> Census {
+    pub(crate) fn scan(
+        self,
+        window: &[u8; REACH],
+        len: usize,
+        ahead: Option<usize>,
+        framing: Framing,
+        tape: &mut Tape,
+    ) -> Census {
         let len = len.min(MAX_WINDOW);
         let job = block::Job { window, len, ahead: ahead.unwrap_or(window.as_ptr().addr()) };
         let census = match self.0 {

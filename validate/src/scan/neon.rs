@@ -2,7 +2,7 @@
 
 use std::arch::aarch64::*;
 
-use super::block::{self, Block, Job, Masks, OFFSETS, PUNCTUATION, SPACES, Steps};
+use super::block::{self, Block, Job, Masks, OFFSETS, PUNCTUATION, Room, SPACES, Steps};
 use super::{Census, Framing, Tape};
 
 struct Scan {
@@ -41,12 +41,11 @@ impl Steps<1> for Scan {
 
     #[inline(always)]
     fn emit(
-        &mut self,
-        (block, start): (&Block, u16),
-        marked: u64,
-        bytes: &mut [u8; 64],
-        positions: &mut [u16; 64],
-    ) {
+        &self,
+        ([block], start): (&[Block; 1], u16),
+        [marked]: &[u64; 1],
+        Room { bytes, positions }: Room<'_>,
+    ) -> usize {
         let mut count = 0;
         for (index, (eight, marks)) in block.as_chunks::<8>().0.iter().zip(marked.to_le_bytes()).enumerate() {
             // SAFETY: as above. Each store writes eight items after at most 56 earlier ones.
@@ -63,6 +62,7 @@ impl Steps<1> for Scan {
             }
             count += marks.count_ones() as usize;
         }
+        count
     }
 }
 

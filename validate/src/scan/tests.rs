@@ -73,9 +73,20 @@ fn framings() -> impl Strategy<Value = Framing> {
 fn the_halves_of_a_character_are_valid_only_side_by_side() {
     let (character, mut tape) = ("😀".as_bytes(), Tape::new());
     for start in (56..68).chain(504..516).chain(4088..4100) {
-        for (cut, gap, after) in (0..=4).flat_map(|cut| [(cut, 0, 0), (cut, 0, 70), (cut, 1, 0), (cut, 64, 0), (cut, 64, 70)]) {
+        for (cut, gap, after) in
+            (0..=4).flat_map(|cut| [(cut, 0, 0), (cut, 0, 70), (cut, 1, 0), (cut, 64, 0), (cut, 64, 70)])
+        {
             let plain = |len| b"a".repeat(len);
-            let text = [b"\"", &*plain(start), &character[..cut], &plain(gap), &character[cut..], &plain(after), b"\""].concat();
+            let text = [
+                b"\"",
+                &*plain(start),
+                &character[..cut],
+                &plain(gap),
+                &character[cut..],
+                &plain(after),
+                b"\"",
+            ]
+            .concat();
             for scanner in Scanner::available() {
                 let is_closed = tape_of(scanner, &text, text.len(), Framing::Single, &mut tape).len() == 2;
                 assert_eq!(is_closed, str::from_utf8(&text).is_ok(), "{scanner:?} {start} {cut} {gap}");

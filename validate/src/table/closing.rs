@@ -115,7 +115,13 @@ impl Row {
     /// Whether a `container` that closes in this row with these keys and this length is as the last one was, and
     /// so leaves the row of its `slot` as it is.
     #[inline(always)]
-    pub(crate) fn closes_as_last_time(&self, slot: &Slot, container: Container, keys_seen: u64, len: u64) -> bool {
+    pub(crate) fn closes_as_last_time(
+        &self,
+        slot: &Slot,
+        container: Container,
+        keys_seen: u64,
+        len: u64,
+    ) -> bool {
         let last = self.last_close.get();
         let is_alike = match container {
             Container::Object => last.has_keys(keys_seen) && last.has_len(len),

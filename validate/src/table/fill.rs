@@ -9,8 +9,8 @@ use roca_json_model::product::{Config, Finished, Pick, Site, Way};
 use roca_json_model::syntax::Container;
 
 use super::{
-    Answer, BySize, Choice, Next, Numbers, OutcomeId, Return, Row, RowId, Shortcuts,
-    Slot, SlotId, Strings, Table, Tag, ValueKind,
+    Answer, BySize, Choice, Next, Numbers, OutcomeId, Return, Row, RowId, Shortcuts, Slot, SlotId, Strings,
+    Table, Tag, ValueKind,
 };
 
 /// Roughly the bytes that a name takes in a dictionary.
@@ -24,8 +24,18 @@ impl Table {
     pub(crate) fn new(matchers: Matchers) -> Self {
         let (groups, rows, slots, outcomes, closings, returns, contents) = Default::default();
         let shortcuts = Shortcuts::new();
-        let mut table =
-            Self { matchers, groups, rows, slots, outcomes, shortcuts, closings, returns, contents, weight: 0 };
+        let mut table = Self {
+            matchers,
+            groups,
+            rows,
+            slots,
+            outcomes,
+            shortcuts,
+            closings,
+            returns,
+            contents,
+            weight: 0,
+        };
         table.row(&Config::documents(None));
         table
     }
@@ -56,10 +66,15 @@ impl Table {
         }
         let (config, id) = (Arc::new(config.clone()), RowId::new(self.rows.len()));
         let layout = &config.layout;
-        let keyed = if config.reads_keys() || layout.counted_keys.is_some() { layout.clone() } else { Arc::default() };
+        let keyed = if config.reads_keys() || layout.counted_keys.is_some() {
+            layout.clone()
+        } else {
+            Arc::default()
+        };
         let keys = self.contents.keys.entry(keyed);
-        let keys =
-            keys.or_insert_with_key(|layout| weigh(&mut self.weight, Strings::of_keys(&self.matchers, &mut self.groups, layout)));
+        let keys = keys.or_insert_with_key(|layout| {
+            weigh(&mut self.weight, Strings::of_keys(&self.matchers, &mut self.groups, layout))
+        });
         let reads_keys = keys.is_needed() || layout.counted_keys.is_some();
 
         self.weight += 2 * size_of::<Row>() + config.weight();
@@ -174,7 +189,8 @@ impl Table {
             known => return Ok(self.known().row(known).map(|row| row.id)),
         }
         let (picks, site) = (self.picks(slot)?, &self.slots[slot.index()].site);
-        let config = site.open(self.matchers.model().program(), &mut self.contents.layouts, &picks, container);
+        let config =
+            site.open(self.matchers.model().program(), &mut self.contents.layouts, &picks, container);
         let row = config.as_ref().map(|config| self.row(config));
         // Only the careful reader knows how to keep the text of a delegated container.
         if !config.is_some_and(|config| config.layout.is_delegated) {
@@ -184,7 +200,12 @@ impl Table {
     }
 
     /// What a `container` with this `outcome` leads to at `slot`.
-    pub(crate) fn after_container(&mut self, slot: SlotId, container: Container, outcome: OutcomeId) -> Result<Next, Undecided> {
+    pub(crate) fn after_container(
+        &mut self,
+        slot: SlotId,
+        container: Container,
+        outcome: OutcomeId,
+    ) -> Result<Next, Undecided> {
         let mut next = self.known_return(&self[slot], container, outcome);
         if next == Next::UNKNOWN {
             next = self.after(slot, Finished::Container(&self.outcomes[outcome.index()].clone()))?;

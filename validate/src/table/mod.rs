@@ -145,7 +145,11 @@ impl Table {
     #[inline(always)]
     pub(crate) fn known_return(&self, slot: &Slot, container: Container, outcome: OutcomeId) -> Next {
         let last = slot.last_returns[container as usize].get();
-        if last == Return::new(outcome, last.next()) { last.next() } else { self.earlier_return(slot, container, outcome) }
+        if last == Return::new(outcome, last.next()) {
+            last.next()
+        } else {
+            self.earlier_return(slot, container, outcome)
+        }
     }
 
     #[cold]
@@ -155,7 +159,9 @@ impl Table {
             return Next::REJECT;
         }
         let known = self.returns.get(&(slot.id, outcome)).copied();
-        known.inspect(|&next| slot.last_returns[container as usize].set(Return::new(outcome, next))).unwrap_or(Next::UNKNOWN)
+        known
+            .inspect(|&next| slot.last_returns[container as usize].set(Return::new(outcome, next)))
+            .unwrap_or(Next::UNKNOWN)
     }
 
     /// What an empty `container` leads to in `slot`. The slot keeps that for the next time.
@@ -164,7 +170,8 @@ impl Table {
             && let Some(row) = self.known().row(slot.next(ValueKind::opening(container)))
         {
             let zeros = vec![0; row.ledger.words().max(1)];
-            let outcome = self.known_outcome(row, &Facts { keys_seen: &zeros, tallies: &zeros, ..Facts::default() });
+            let outcome =
+                self.known_outcome(row, &Facts { keys_seen: &zeros, tallies: &zeros, ..Facts::default() });
             slot.empty[container as usize].set(self.known_return(slot, container, outcome));
         }
         slot.after_empty(container)

@@ -65,7 +65,12 @@ impl Known<'_> {
     /// What the row or slot with this `tag` answers to the name `text`, and what a reader notes of that as a
     /// key, if one look tells.
     #[inline(always)]
-    pub(crate) fn at_a_glance<A: Answer>(&self, lanes: impl Lanes, tag: Tag, text: Text<'_>) -> Option<(A, u64)> {
+    pub(crate) fn at_a_glance<A: Answer>(
+        &self,
+        lanes: impl Lanes,
+        tag: Tag,
+        text: Text<'_>,
+    ) -> Option<(A, u64)> {
         self.shortcuts.0[text.digest().scatter::<ENTRIES>(tag.0)].get().answer(lanes, tag, text)
     }
 }
@@ -102,7 +107,13 @@ impl Table {
                     && let Some(entry) = [own, beside].into_iter().find(|entry| entry.get().tag == VACANT.tag)
                 {
                     let used = u32::MAX >> (WIDTH - 1 - bytes.len());
-                    entry.set(Entry { quoted: *text.start(), used, answer: answer.bits(), note: name.note, tag });
+                    entry.set(Entry {
+                        quoted: *text.start(),
+                        used,
+                        answer: answer.bits(),
+                        note: name.note,
+                        tag,
+                    });
                 }
                 return (answer, name.note);
             }

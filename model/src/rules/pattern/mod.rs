@@ -15,8 +15,8 @@ mod tests;
 mod text;
 mod unicode;
 
-pub use automaton::{Automaton, Edge, State};
 pub(crate) use automaton::Joint;
+pub use automaton::{Automaton, Edge, State};
 pub use engine::Patterns;
 pub(crate) use engine::{Engine, Failure};
 pub use set::CharSet;

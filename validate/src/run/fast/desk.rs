@@ -115,7 +115,13 @@ impl<'a> Desk<'a> {
 
     /// Takes the number `text`, which is of this `kind` and leads to `next` if that is known.
     #[inline(never)]
-    pub(super) fn number(&mut self, level: usize, mut next: Next, text: &[u8], kind: ValueKind) -> Option<()> {
+    pub(super) fn number(
+        &mut self,
+        level: usize,
+        mut next: Next,
+        text: &[u8],
+        kind: ValueKind,
+    ) -> Option<()> {
         if next == Next::UNKNOWN {
             next = self.table.known_for_number(self.stack.slots[level % LEVELS], text, kind);
         }
@@ -186,7 +192,8 @@ impl<'a> Desk<'a> {
         } else if row.is_unique {
             // An array that could reach the limit has to count towards it, wherever the window ends.
             (self.max_fingerprints >= MAX_WINDOW).then_some(())?;
-            (len < 2 || notes.sketches.tell_apart(self.tokens, stack.starts[level]..mark, len)).then_some(())?;
+            (len < 2 || notes.sketches.tell_apart(self.tokens, stack.starts[level]..mark, len))
+                .then_some(())?;
         }
         if !has_repeat && !row.ledger.is_needed() {
             return Some(self.table.known_plain_outcome(row, keys_seen, len));

@@ -29,7 +29,12 @@ impl<'a> Desk<'a> {
     /// Gets past the token at which the reader has stopped. If it cannot, it says whether that is because the
     /// tape ends. `start` is the window's offset, and `end` the tape's end.
     #[inline(never)]
-    pub(super) fn detour<const FINGERPRINTS: bool>(&mut self, mode: &Mode, start: u64, end: usize) -> ControlFlow<bool> {
+    pub(super) fn detour<const FINGERPRINTS: bool>(
+        &mut self,
+        mode: &Mode,
+        start: u64,
+        end: usize,
+    ) -> ControlFlow<bool> {
         debug_assert!(usize::from(self.mark) <= end);
         let skips_rejected =
             mode.framing == Framing::Lines && !mode.explains && self.stack.rows[0].closer == 0;

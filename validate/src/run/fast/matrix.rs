@@ -15,7 +15,8 @@ impl Desk<'_> {
     #[inline(always)]
     pub(super) fn arrays_of_numbers(&mut self, lanes: impl Lanes, slot: &Slot, place: Place) -> Option<Mark> {
         let (tokens, row) = (self.tokens.with(lanes), self.known.row(slot.next(ValueKind::Array))?);
-        let (numbers, separator) = (self.known.item_slot(row), self.stack.rows[place.level % LEVELS].separator);
+        let (numbers, separator) =
+            (self.known.item_slot(row), self.stack.rows[place.level % LEVELS].separator);
         let (mut end, mut count) = (place.mark, 0);
         while let Some((close, len)) = tokens.array_of_numbers(end + 1, numbers)
             && row.closes_as_last_time(slot, Container::Array, 0, len)

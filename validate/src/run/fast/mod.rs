@@ -110,7 +110,8 @@ impl<const FINGERPRINTS: bool> LaneWork for TapeWork<'_, FINGERPRINTS> {
             if let Ok(due) = desk.resume::<FINGERPRINTS>() {
                 let Err(Stopped) = Reader::<_, FINGERPRINTS>::new(lanes, &mut desk).read(due);
             }
-            if let ControlFlow::Break(is_at_end) = desk.detour::<FINGERPRINTS>(&run.mode, start, run.tape.end) {
+            if let ControlFlow::Break(is_at_end) = desk.detour::<FINGERPRINTS>(&run.mode, start, run.tape.end)
+            {
                 break is_at_end;
             }
         };

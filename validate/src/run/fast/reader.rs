@@ -78,7 +78,15 @@ impl<'a, 'd, L: Lanes, const FINGERPRINTS: bool> Reader<'a, 'd, L, FINGERPRINTS>
     pub(super) fn new(lanes: L, desk: &'d mut Desk<'a>) -> Self {
         // Here and below, a remainder changes nothing, but tells the compiler that no index needs a check.
         let level = desk.level % LEVELS;
-        Self { tokens: desk.tokens.with(lanes), mark: desk.mark, level, row: desk.stack.rows[level], known: desk.known, deepest: desk.stack.deepest, desk }
+        Self {
+            tokens: desk.tokens.with(lanes),
+            mark: desk.mark,
+            level,
+            row: desk.stack.rows[level],
+            known: desk.known,
+            deepest: desk.stack.deepest,
+            desk,
+        }
     }
 
     /// Goes from wherever the desk says to where a member or item is due.
@@ -96,7 +104,9 @@ impl<'a, 'd, L: Lanes, const FINGERPRINTS: bool> Reader<'a, 'd, L, FINGERPRINTS>
             },
             Expect::Separator => self.after_value(),
             Expect::FirstKey | Expect::FirstItem if self.byte(0) == self.row.closer => self.after_value(),
-            Expect::FirstKey | Expect::Key if !self.tokens.are_key(self.mark, 0) => Err(self.stop_at_key::<0>()),
+            Expect::FirstKey | Expect::Key if !self.tokens.are_key(self.mark, 0) => {
+                Err(self.stop_at_key::<0>())
+            }
             Expect::FirstKey | Expect::Key | Expect::FirstItem | Expect::Value => {
                 self.mark -= 1;
                 Ok(if is_object { Due::Member } else { self.item_due() })
@@ -181,7 +191,8 @@ impl<'a, 'd, L: Lanes, const FINGERPRINTS: bool> Reader<'a, 'd, L, FINGERPRINTS>
                 return Err(self.stop_at_value::<MEMBER>());
             }
             let took = self.value::<MEMBER>(slot)?;
-            if !matches!(took, Took::Value | Took::ValueAside) || !self.tokens.are(self.mark, 0, NEXT_MEMBER) {
+            if !matches!(took, Took::Value | Took::ValueAside) || !self.tokens.are(self.mark, 0, NEXT_MEMBER)
+            {
                 self.park();
                 return Ok(took);
             }

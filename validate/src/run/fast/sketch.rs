@@ -71,9 +71,9 @@ fn of_item(tokens: Tokens<'_, Words>, mut next: Mark) -> Option<(u64, Mark)> {
     let (mut sum, mut depth) = (0_u64, 0_usize);
     // Keys seldom differ where values do not, so their start is enough.
     let of_key = |mark| {
-let key = tokens.text(mark, 1);
-first_bytes(key.word(0), key.len())
-};
+        let key = tokens.text(mark, 1);
+        first_bytes(key.word(0), key.len())
+    };
     loop {
         let first = tokens.byte(next, 0);
         let part = if tokens.are(next, 0, br#""""#) {

@@ -54,7 +54,9 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
         let stays = next == Next::STAY || {
             let text = self.tokens.text(self.mark, AT);
             match slot.has_names {
-                true => matches!(self.known.at_a_glance(self.tokens.lanes, slot.tag, text), Some((Next::STAY, _))),
+                true => {
+                    matches!(self.known.at_a_glance(self.tokens.lanes, slot.tag, text), Some((Next::STAY, _)))
+                }
                 false => slot.plain_strings.get(text.len()) == Some(Next::STAY),
             }
         };
@@ -81,7 +83,9 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
         let Some((text, kind)) = self.tokens.number(self.mark, AT) else { return self.leave::<AT>(slot) };
         let (next, end) = (slot.next(kind), self.mark + AT + 1);
         let stays = next == Next::STAY
-            || (kind == ValueKind::Integer && self.byte(AT) != b'-' && slot.naturals.get(text.len()) == Some(Next::STAY));
+            || (kind == ValueKind::Integer
+                && self.byte(AT) != b'-'
+                && slot.naturals.get(text.len()) == Some(Next::STAY));
         let took = if stays {
             self.end_value(end, Took::Value)
         } else {
@@ -112,7 +116,8 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
             self.end_value(end, Took::ValueAside)
         };
         if FINGERPRINTS {
-            let scalar = if kind == ValueKind::Null { Scalar::Null } else { Scalar::Bool(kind == ValueKind::True) };
+            let scalar =
+                if kind == ValueKind::Null { Scalar::Null } else { Scalar::Bool(kind == ValueKind::True) };
             self.desk.notes.fingerprints.scalar(scalar, kind);
         }
         Some(took)
@@ -128,7 +133,11 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
             Container::Array => self.byte(AT + 1) != b']',
         };
         if has_child {
-            if !FINGERPRINTS && AT == ITEM && container == Container::Array && starts_number(self.byte(AT + 1)) {
+            if !FINGERPRINTS
+                && AT == ITEM
+                && container == Container::Array
+                && starts_number(self.byte(AT + 1))
+            {
                 cold_path();
                 let (place, desk) = (self.place(), &mut *self.desk);
                 let end = self.tokens.lanes.apart(

@@ -201,7 +201,12 @@ impl<'a> Builder<'a> {
             first_unnamed: classes as Class,
             lengths: self.lengths.iter().copied().collect(),
             group,
- tests: self.tests.iter().copied().filter(|test| group.is_none() || pattern(test).is_none()).collect(),
+            tests: self
+                .tests
+                .iter()
+                .copied()
+                .filter(|test| group.is_none() || pattern(test).is_none())
+                .collect(),
             results: Results::default(),
             is_opaque: self.is_opaque,
         }

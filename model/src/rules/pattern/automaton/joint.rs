@@ -61,7 +61,8 @@ impl Joint {
         let row_length = usize::from(columns.into_iter().fold(0, u8::max)) + 1;
         let start = (0..automata.len()).map(|pattern| (pattern, StateId::start(0))).collect();
         let (entries, states, rows, sets, matching, bytes) = Default::default();
-        let mut joint = Self { entries, columns, row_length, short, automata, states, rows, sets, matching, bytes };
+        let mut joint =
+            Self { entries, columns, row_length, short, automata, states, rows, sets, matching, bytes };
         joint.row(start);
         joint
     }
