@@ -1,65 +1,71 @@
 //! Where the strands of one container stand, between two of its values.
 
-use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use super::layout::{Layout, Strand, StrandId};
+use super::layout::{Layout, StrandId};
 use super::site::Site;
-use crate::automaton::StateId;
+use super::strands::{Live, Strands};
+use crate::Program;
 use crate::syntax::Container;
-
-/// The strands that have not fallen into their bins, in order, each with its state.
-pub(super) type Live = Vec<(StrandId, StateId)>;
 
 /// A configuration of the strands in one container. It refers to no table, so all threads agree on it.
 ///
 /// Counts are not part of it, or there would be a configuration for each. Whoever reads the container
 /// keeps them, and hands them in as [`Facts`](super::Facts) at the closing bracket.
-#[derive(Debug, Clone, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Config {
     /// Which strands read the container.
     pub layout: Arc<Layout>,
-    pub(super) live: Live,
+    pub(super) strands: Strands,
     /// The index of the next item, as far as any rule tells indices apart.
     pub(super) position: u64,
     /// The tallies to which the last item has added one, by satisfying their `contains`.
     pub hits: Vec<usize>,
-    /// Sets of strands. Once no strand of one set is live, the document is rejected.
-    pub(super) demands: Vec<Vec<StrandId>>,
+    /// Once one of these strands has fallen, the document is rejected.
+    pub(super) needed: Vec<StrandId>,
+    /// Whether it is rejected once all roots have.
+    pub(super) needs_a_root: bool,
 }
 
 impl Config {
+    /// One in which the document needs nothing.
+    pub(super) fn new(layout: Arc<Layout>, strands: Strands, position: u64) -> Self {
+        Self { layout, strands, position, hits: Vec::new(), needed: Vec::new(), needs_a_root: false }
+    }
+
     /// The configuration just inside an opening bracket.
-    pub(super) fn new(layout: Arc<Layout>) -> Self {
-        let live = (0..).map(StrandId).zip(layout.strands.iter().map(|strand| strand.first)).collect();
-        Self { layout, live, position: 0, hits: Vec::new(), demands: Vec::new() }
+    pub(super) fn first(program: &Program, layout: Arc<Layout>) -> Self {
+        let all = (0..).map(StrandId).zip(layout.strands.iter().map(|strand| strand.first)).collect();
+        let live = Strands::plain(all).without_hopeless(program, &layout, false);
+        let strands = Strands::new(&layout, live);
+        Self::new(layout, strands, 0)
     }
 
     /// Inside a container that nothing is asked of.
     pub fn free(container: Option<Container>) -> Self {
-        Self::new(Arc::new(Layout::without_strands(container, false)))
+        Self::new(Arc::new(Layout::without_strands(container, false)), Strands::default(), 0)
     }
 
     /// Where each value is a document: outside all containers, or inside one that was chosen for that.
     pub fn documents(container: Option<Container>) -> Self {
-        Self::new(Arc::new(Layout::without_strands(container, true)))
-    }
-
-    /// Whether no automaton reads the container or anything in it.
-    pub fn is_free(&self) -> bool {
-        self.layout.strands.is_empty() && !self.layout.holds_documents
+        Self::new(Arc::new(Layout::without_strands(container, true)), Strands::default(), 0)
     }
 
     /// Whether some live strand tells one key from another.
     pub fn reads_keys(&self) -> bool {
-        self.strands().any(|(strand, _)| strand.reads_keys)
+        self.strands.own.iter().any(|&(id, _)| self.layout[id].reads_keys)
+            || self.strands.herd.as_ref().is_some_and(|herd| herd.reads_keys)
     }
 
     /// Whether every strand is in the same state in both. If a value changes that, it has broken a rule.
     #[inline]
     pub fn has_states_of(&self, other: &Self) -> bool {
-        // Item by item, because `memcmp` on empty vectors is very slow on some processors.
-        self.live.iter().eq(&other.live)
+        match (&self.strands.herd, &other.strands.herd) {
+            // Item by item, because `memcmp` on empty vectors is very slow on some processors.
+            (None, None) => self.strands.own.iter().eq(&other.strands.own),
+            (ours, theirs) if ours == theirs => self.strands == other.strands,
+            _ => self.live() == other.live(),
+        }
     }
 
     /// The site of the member with the unescaped `key`, or else of the next item or document.
@@ -80,36 +86,25 @@ impl Config {
 
     /// Roughly the bytes that it holds.
     pub fn weight(&self) -> usize {
-        size_of::<Self>() + size_of_val(&self.live[..]) + 48 * self.demands.len()
+        size_of::<Self>() + self.strands.weight() + size_of_val(&self.needed[..])
     }
 
-    /// The live strands, with their states.
-    pub(super) fn strands(&self) -> impl DoubleEndedIterator<Item = (&Strand, StateId)> + ExactSizeIterator {
-        self.live.iter().map(|&(id, state)| (&self.layout[id], state))
+    /// The same with all its strands in one list.
+    pub(super) fn without_herd(&self) -> Self {
+        Self { strands: Strands::plain(self.live()), ..self.clone() }
+    }
+
+    fn live(&self) -> Live {
+        self.strands.all(&self.layout)
     }
 
     /// Whether the document is rejected once only the strands that are `left` can accept.
-    pub(super) fn is_rejected_with(&self, left: &Live) -> bool {
-        self.demands.iter().any(|demand| demand.iter().all(|&strand| !state_of(left, strand).is_live()))
-    }
-}
-
-/// The state of `strand`, which is the bin unless it is `live`.
-pub(super) fn state_of(live: &Live, strand: StrandId) -> StateId {
-    live.binary_search_by_key(&strand, |&(id, _)| id).map_or(StateId::BIN, |at| live[at].1)
-}
-
-impl PartialEq for Config {
-    fn eq(&self, other: &Self) -> bool {
-        (&self.layout, self.position) == (&other.layout, other.position)
-            && self.has_states_of(other)
-            && self.hits.iter().eq(&other.hits)
-            && self.demands == other.demands
-    }
-}
-
-impl Hash for Config {
-    fn hash<H: Hasher>(&self, hasher: &mut H) {
-        (&self.layout, self.position, &self.live, &self.hits, &self.demands).hash(hasher);
+    pub(super) fn is_rejected_with(&self, left: &Strands) -> bool {
+        let has_a_root = || {
+            left.own.iter().any(|&(id, _)| self.layout[id].is_root)
+                || left.counts_of_herd(&self.layout).roots > 0
+        };
+        self.needed.iter().any(|&strand| !left.state(&self.layout, strand).is_live())
+            || (self.needs_a_root && !has_a_root())
     }
 }

@@ -5,8 +5,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::config::{Config, Live, state_of};
+use super::config::Config;
 use super::layout::{Entry, Layout, Strand};
+use super::memo::Memo;
+use super::strands::{Herd, Live, Strands, state_of};
 use crate::Program;
 use crate::alphabet::Clauses;
 use crate::automaton::StateId;
@@ -19,7 +21,7 @@ pub(super) enum Fact {
     Size(Span),
     /// This many more branches must accept, beyond the local ones that do.
     Union {
-        needs: u8,
+        needs: usize,
     },
     Delegated(NodeId),
 }
@@ -64,7 +66,9 @@ pub struct Facts<'a> {
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Outcome {
     layout: Arc<Layout>,
-    live: Live,
+    /// In order. Any other strand has the state that the herd gives it, or else has fallen.
+    states: Live,
+    herd: Option<Arc<Herd>>,
 }
 
 impl Condition {
@@ -74,6 +78,15 @@ impl Condition {
             *words.entry(key / 64).or_default() |= 1_u64 << (key % 64);
         }
         Self::Required { words: words.into_iter().collect(), if_present }
+    }
+
+    /// The numbers of the watched keys that it reads.
+    pub fn keys(&self) -> impl Iterator<Item = usize> {
+        let (words, if_present) = match self {
+            Self::Required { words, if_present } => (&words[..], *if_present),
+            Self::Unique | Self::Contains { .. } => (&[][..], None),
+        };
+        words.iter().copied().flat_map(numbers_in).chain(if_present)
     }
 
     /// Whether a container with these `facts` satisfies it.
@@ -96,51 +109,103 @@ impl Facts<'_> {
     pub fn has_key(&self, number: usize) -> bool {
         self.keys_seen[number / 64] >> (number % 64) & 1 == 1
     }
+
+    /// The numbers of the watched keys that it has.
+    #[inline]
+    pub fn keys(&self) -> impl Iterator<Item = usize> {
+        self.keys_seen.iter().copied().enumerate().filter(|&(_, bits)| bits != 0).flat_map(numbers_in)
+    }
+}
+
+/// The numbers of the keys that have these `bits` in one `word`.
+#[inline]
+fn numbers_in((word, mut bits): (usize, u64)) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let number = (bits != 0).then(|| 64 * word + bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        number
+    })
 }
 
 impl Config {
     /// Steps every strand over the closing bracket, unless that rejects the document.
-    pub fn close(&self, matchers: &Matchers, facts: &Facts<'_>) -> Result<Option<Outcome>, Undecided> {
-        let (program, layout) = (matchers.model().program(), &*self.layout);
+    pub fn close(
+        &self,
+        matchers: &Matchers,
+        memo: &mut Memo,
+        facts: &Facts<'_>,
+    ) -> Result<Option<Outcome>, Undecided> {
+        let (layout, mut strands, mut herd_roots) = (&self.layout, self.strands.clone(), None);
+        if let Some((closing, watching)) = memo.closing(matchers, self, facts)? {
+            strands.single_out(layout, &watching);
+            (strands.herd, herd_roots) = (Some(closing.accepting), Some(closing.roots));
+        }
+        let mut roots = strands.with(strands.close(matchers, layout, facts)?.1, herd_roots);
+        roots.tidy(layout);
+        Ok((!self.is_rejected_with(&roots)).then(|| Outcome::new(layout, roots)))
+    }
+
+    /// The conditions on which [`Self::close`] depends here. Beside them only the length can matter, and
+    /// the text if the container is delegated.
+    pub fn open_conditions(&self, program: &Program, memo: &mut Memo) -> Vec<Condition> {
+        let mut conditions = self.layout.open_conditions(program, &self.strands.own);
+        if let Some(herd) = &self.strands.herd {
+            conditions.extend_from_slice(memo.conditions(program, &self.layout, herd));
+        }
+        conditions
+    }
+}
+
+impl Strands {
+    /// Steps its own strands over the closing bracket, and gives those that accept and the roots that are live.
+    /// Its herd has to be what accepts of the one before the bracket.
+    pub(super) fn close(
+        &self,
+        matchers: &Matchers,
+        layout: &Layout,
+        facts: &Facts<'_>,
+    ) -> Result<(Live, Live), Undecided> {
+        let program = matchers.model().program();
         // Branches come first, so a union's count is complete when its turn comes.
-        let mut accepting = vec![0_u8; layout.facts.len()];
-        let mut live = Live::new();
-        for &(id, state) in &self.live {
+        let (mut counts, mut accepting, mut roots) = (self.counts_of_herd(layout), Live::new(), Live::new());
+        for &(id, state) in &self.own {
             let (strand, mut broken) = (&layout[id], 0);
             for index in strand.facts.clone() {
                 let (clause, fact) = &layout.facts[index];
                 let holds = match fact {
                     Fact::Counted(condition) => condition.holds(facts),
                     Fact::Size(span) => span.contains(facts.len),
-                    Fact::Union { needs } => accepting[index] >= *needs,
+                    Fact::Union { needs } => counts.branches_of(index) >= *needs,
                     Fact::Delegated(node) => matchers.delegate(*node, facts.text)?,
                 };
                 broken |= if holds { 0 } else { *clause };
             }
             let state = strand.step(program, state, strand.brackets.close.symbol(broken));
             if program.automaton(strand.entry.unit).accepts(state) {
-                strand.count_in(&mut accepting);
+                counts.add(strand);
+                accepting.push((id, state));
             }
             // Only callers read an outcome. Leaving out the branches makes more outcomes the same one.
             if strand.is_root && state.is_live() {
-                live.push((id, state));
+                roots.push((id, state));
             }
         }
-        Ok((!self.is_rejected_with(&live)).then(|| Outcome { layout: self.layout.clone(), live }))
+        Ok((accepting, roots))
     }
+}
 
-    /// The conditions on which [`Self::close`] depends here. Beside them only the length can matter, and
-    /// the text if the container is delegated. One in a clause that is already broken cannot.
-    pub fn open_conditions(&self, program: &Program) -> Vec<Condition> {
+impl Layout {
+    /// The conditions of the `live` strands that can matter. One in a clause that is already broken cannot.
+    pub(super) fn open_conditions(&self, program: &Program, live: &Live) -> Vec<Condition> {
         // The branches of a large union mostly share an automaton and a state.
         let mut known = FxHashMap::default();
         let mut conditions = Vec::new();
-        for (strand, state) in self.strands() {
+        for (strand, state) in live.iter().map(|&(id, state)| (&self[id], state)) {
             let automaton = program.units[strand.entry.unit.index()].automaton;
             let open = *known
                 .entry((automaton, state, strand.zero, strand.brackets.close))
                 .or_insert_with(|| strand.open_clauses(program, state));
-            for (clause, fact) in &self.layout.facts[strand.facts.clone()] {
+            for (clause, fact) in &self.facts[strand.facts.clone()] {
                 if let (Fact::Counted(condition), true) = (fact, open & clause != 0) {
                     conditions.push(condition.clone());
                 }
@@ -153,13 +218,6 @@ impl Config {
 }
 
 impl Strand {
-    /// Adds one to the count of each union of which it is a branch.
-    pub(super) fn count_in(&self, counts: &mut [u8]) {
-        for &union in &self.counted_by {
-            counts[union] = counts[union].saturating_add(1);
-        }
-    }
-
     /// The clauses whose breaking can change where the closing bracket leads from `state`.
     fn open_clauses(&self, program: &Program, state: StateId) -> Clauses {
         let close = self.brackets.close;
@@ -171,9 +229,27 @@ impl Strand {
 }
 
 impl Outcome {
+    fn new(layout: &Arc<Layout>, roots: Strands) -> Self {
+        let fallen = roots.singled_out(layout).filter(|&id| !state_of(&roots.own, id).is_live());
+        let mut states: Live = fallen.map(|id| (id, StateId::BIN)).chain(roots.own.iter().copied()).collect();
+        states.sort_unstable();
+        Self { layout: layout.clone(), states, herd: roots.herd }
+    }
+
+    /// The same as far as `keep` asks for it. Any other entry of its own ends as if it were one of the herd.
+    pub(super) fn keeping(&self, mut keep: impl FnMut(Entry) -> bool) -> Self {
+        let states = self.states.iter().copied().filter(|&(id, _)| keep(self.layout[id].entry)).collect();
+        Self { layout: self.layout.clone(), states, herd: self.herd.clone() }
+    }
+
     /// The state in which the automaton that came to the container by `entry` has left it.
     pub(super) fn state(&self, entry: Entry) -> StateId {
-        self.layout.strand(entry).map_or(StateId::BIN, |strand| state_of(&self.live, strand))
+        let Some(strand) = self.layout.strand(entry) else { return StateId::BIN };
+        match (self.states.binary_search_by_key(&strand, |&(id, _)| id), &self.herd) {
+            (Ok(at), _) => self.states[at].1,
+            (Err(_), Some(herd)) => state_of(&herd.live, strand),
+            (Err(_), None) => StateId::BIN,
+        }
     }
 
     pub(super) fn accepts(&self, program: &Program, node: NodeId) -> bool {
@@ -185,6 +261,6 @@ impl Outcome {
 
     /// Roughly the bytes that it holds.
     pub fn weight(&self) -> usize {
-        size_of::<Self>() + size_of_val(&self.live[..])
+        size_of::<Self>() + size_of_val(&self.states[..])
     }
 }

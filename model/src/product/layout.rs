@@ -3,11 +3,11 @@
 
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::ops::{Index, Range};
-use std::sync::Arc;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::fact::{Condition, Fact};
+use super::family::Families;
 use crate::Program;
 use crate::alphabet::{Brackets, Clauses, Place, PlaceId, Symbol, Unit, UnitId};
 use crate::automaton::StateId;
@@ -46,6 +46,8 @@ pub(super) struct Strand {
     pub(super) facts: Range<usize>,
     /// The unions among those facts, of other strands, of which it is a branch.
     pub(super) counted_by: Vec<usize>,
+    /// Whether its last fact is a union that needs all its branches.
+    ends_with_all: bool,
 }
 
 /// A rule that names one key, with its strand and clause.
@@ -69,6 +71,7 @@ pub struct Layout {
     named: FxHashMap<Box<[u8]>, Vec<Named>>,
     /// What the closing bracket decides, each with its clause.
     pub(super) facts: Vec<(Clauses, Fact)>,
+    pub(super) families: Option<Families>,
     /// The keys whose presence matters, numbered.
     pub watched: FxHashMap<Box<[u8]>, usize>,
     /// The subschema of each `contains`. The items that satisfy it are counted in a *tally*.
@@ -87,14 +90,6 @@ pub struct Layout {
     pub has_choices: bool,
     /// Whether `const` or `enum` spells it out, so that a fault anywhere inside is a fault of the whole.
     pub is_constant: bool,
-}
-
-/// The layouts met so far.
-#[derive(Default)]
-pub struct Layouts {
-    known: FxHashMap<(Container, Vec<Entry>), Arc<Layout>>,
-    /// Roughly the bytes that they hold.
-    pub weight: usize,
 }
 
 impl Entry {
@@ -120,34 +115,13 @@ impl Strand {
     }
 }
 
-impl Layouts {
-    /// The layout of a `container` to which automata come by the `roots`.
-    pub(super) fn get(
-        &mut self,
-        program: &Program,
-        container: Container,
-        mut roots: Vec<Entry>,
-    ) -> Arc<Layout> {
-        roots.sort_unstable();
-        roots.dedup();
-        let known = self.known.entry((container, roots)).or_insert_with_key(|(_, roots)| {
-            let layout = Layout::new(program, container, roots);
-            let rules = layout.facts.len()
-                + layout.watched.len()
-                + layout.named.values().map(Vec::len).sum::<usize>();
-            self.weight += size_of::<Layout>() + 200 * layout.by_entry.len() + 96 * rules;
-            Arc::new(layout)
-        });
-        known.clone()
-    }
-}
-
 impl Layout {
     pub(super) fn without_strands(container: Option<Container>, holds_documents: bool) -> Self {
         Self { container, holds_documents, digest: digest(container, &[]), ..Self::default() }
     }
 
-    fn new(program: &Program, container: Container, roots: &[Entry]) -> Self {
+    /// That of a `container` to which automata come by the `roots`, which are in order.
+    pub(super) fn new(program: &Program, container: Container, roots: &[Entry]) -> Self {
         let digest = digest(Some(container), roots);
         let mut layout =
             Self { container: Some(container), roots: roots.to_vec(), digest, ..Self::default() };
@@ -161,7 +135,16 @@ impl Layout {
         layout.counted_keys =
             layout.sizes.last().copied().filter(|&size| size > 1 && container == Container::Object);
         layout.has_choices |= layout.by_entry.len() > 1;
+        layout.families = Families::new(program, &layout);
         layout
+    }
+
+    /// Roughly the bytes that it holds.
+    pub(super) fn weight(&self) -> usize {
+        let rules = self.facts.len() + self.watched.len() + self.named.values().map(Vec::len).sum::<usize>();
+        let families =
+            self.families.as_ref().map_or(0, |families| 100 * self.strands.len() + families.keys.weight());
+        size_of::<Self>() + 200 * self.by_entry.len() + 96 * rules + families
     }
 
     /// Starts the strand for `entry`, after those of its branches.
@@ -189,6 +172,7 @@ impl Layout {
             on_children: Vec::new(),
             facts: self.facts.len()..self.facts.len(),
             counted_by: Vec::new(),
+            ends_with_all: false,
         };
         for (clause, rule) in place.rules() {
             let check = &program.graph[rule];
@@ -253,7 +237,16 @@ impl Layout {
                 strand.on_children.push((clause, rule));
                 Fact::Counted(Condition::Contains { tally: self.tally(*value), count: *count })
             }
-            Branches { nodes, at_least } => self.union(program, container, nodes, *at_least),
+            Branches { nodes, at_least } => {
+                // That each of many branches holds, as in an `allOf` of `if`s, is one fact: that so many do.
+                let is_single = nodes.len() == 1 && *at_least == 1;
+                let earlier =
+                    self.facts.pop_if(|&mut (last, _)| is_single && strand.ends_with_all && last == clause);
+                let before = if let Some((_, Fact::Union { needs })) = earlier { needs } else { 0 };
+                let needs = before + self.union(program, container, nodes, *at_least);
+                strand.ends_with_all = is_single;
+                return self.facts.push((clause, Fact::Union { needs }));
+            }
             Delegated { .. } => {
                 self.is_delegated = true;
                 Fact::Delegated(rule.node)
@@ -263,12 +256,14 @@ impl Layout {
             Length(_) | Pattern(_) | Format(_) => return,
             All(_) | Literal { .. } | Any(_) | One(_) | Not(_) | If(_) => return,
         };
+        strand.ends_with_all = false;
         self.facts.push((clause, fact));
     }
 
-    /// The next fact: that `at_least` this many of the `nodes`, whose strands have been started, accept.
-    fn union(&mut self, program: &Program, container: Container, nodes: &[NodeId], at_least: u8) -> Fact {
-        let mut needs = at_least;
+    /// Makes the `nodes`, whose strands have been started, branches of the next fact. Gives how many of those strands
+    /// have to accept so that `at_least` this many nodes do.
+    fn union(&mut self, program: &Program, container: Container, nodes: &[NodeId], at_least: u8) -> usize {
+        let mut needs = usize::from(at_least);
         for &node in nodes {
             match Entry::call(program, node).map(|entry| self.strand(entry)) {
                 Some(Some(StrandId(branch))) => {
@@ -278,7 +273,7 @@ impl Layout {
                 Some(None) | None => {}
             }
         }
-        Fact::Union { needs }
+        needs
     }
 
     fn watch(&mut self, key: &str) -> usize {
@@ -288,6 +283,19 @@ impl Layout {
 
     pub(super) fn strand(&self, entry: Entry) -> Option<StrandId> {
         *self.by_entry.get(&entry)?
+    }
+
+    /// The family of `strand`, unless it has none.
+    pub(super) fn family_of(&self, strand: StrandId) -> Option<usize> {
+        self.families.as_ref()?.of(strand)
+    }
+
+    pub(super) fn family_count(&self) -> usize {
+        self.families.as_ref().map_or(0, |families| families.members.len())
+    }
+
+    pub(super) fn is_trunk_fact(&self, fact: usize) -> bool {
+        self.families.as_ref().is_some_and(|families| families.is_trunk_fact[fact])
     }
 
     pub(super) fn tally(&self, node: NodeId) -> usize {

@@ -1,5 +1,5 @@
 //! The meaning of a model: the automata that run side by side in one container, and what each token
-//! does to them. It is written plainly, since the validator's tables remember every answer given here.
+//! does to them. It is mostly written plainly, since the validator's tables remember every answer given here.
 //!
 //! # An example
 //!
@@ -24,20 +24,32 @@
 //! enclosing container, or because a strand there called its unit on this value, or because a strand here
 //! wants its verdict as a branch of a union. No unit is started twice on one value.
 //!
-//! `layout` says which strands read a container and `config` where they stand. `site` steps them over
-//! a value and `fact` over the closing bracket. `prospects` drops those that can no longer matter.
+//! `layout` says which strands read a container and `config` where they stand. `opening` starts them, `site` steps
+//! them over a value and `fact` over the closing bracket. `prospects` drops those that can no longer matter.
+//!
+//! # Large unions
+//!
+//! Stepping each of n branches for each of their n tags would be quadratic. `strands` explains how most of them
+//! take a step together, with the help of `family`, `mentions` and `memo`.
 
 mod config;
 mod fact;
+mod family;
 mod layout;
+mod memo;
+mod mentions;
+mod opening;
 mod prospects;
 mod scalar;
 mod site;
+mod strands;
 
 pub use config::Config;
 pub use fact::{Condition, Facts, Outcome};
-pub use layout::{Layout, Layouts};
-pub use site::{Finished, Pick, Site, Way};
+pub use layout::Layout;
+pub use memo::Memo;
+pub(crate) use scalar::WideUnions;
+pub use site::{Finished, Pick, Site, Tests, Way};
 
 use crate::Program;
 use crate::graph::NodeId;

@@ -3,70 +3,113 @@
 //! The verdict needs none of this, since a strand in its bin stays there until the document ends. But a
 //! report should point at the token that did the harm, and a branch that cannot matter should cost
 //! nothing. A strand is given up only when its automaton accepts after none of the symbols that might
-//! still come.
+//! still come, or when no strand is left whose verdict depends on it.
 
-use super::config::{Config, Live};
+use rustc_hash::FxHashSet;
+
 use super::fact::Fact;
-use super::layout::Strand;
+use super::layout::{Layout, Strand};
+use super::strands::{Counts, Live, Strands};
 use crate::Program;
-use crate::alphabet::{Clauses, Family};
+use crate::alphabet::{Clauses, Family, Symbol};
 use crate::automaton::StateId;
 
-impl Config {
-    /// Drops the strands that can no longer accept, and the branches that no strand is left to count.
-    pub(super) fn drop_hopeless(&mut self, program: &Program) {
-        let mut live = self.hopeful(program, |_| 0);
+impl Strands {
+    /// Its own strands, but for those that can no longer accept and the branches that no strand is left to count.
+    /// In or `beside_a_herd`, the trunk is taken to count all families, since a herd does not know what it does.
+    pub(super) fn without_hopeless(&self, program: &Program, layout: &Layout, beside_a_herd: bool) -> Live {
+        let (mut live, counts) = self.hopeful(program, layout, |_| 0);
         // Going backwards meets each union before its branches.
-        let mut is_counted = vec![false; self.layout.facts.len()];
+        let mut counted = FxHashSet::default();
         for (id, state) in live.iter_mut().rev() {
-            let strand = &self.layout[*id];
-            if strand.is_root || strand.counted_by.iter().any(|&union| is_counted[union]) {
-                is_counted[strand.facts.clone()].fill(true);
-            } else {
+            let strand = &layout[*id];
+            let is_kept = beside_a_herd && layout.family_of(*id).is_some();
+            let is_counted =
+                |&union: &usize| counted.contains(&union) || (is_kept && layout.is_trunk_fact(union));
+            if !strand.is_root && !strand.counted_by.iter().any(is_counted) {
                 *state = StateId::BIN;
+                continue;
             }
+            // So the `then` of an `if` that has failed drops out.
+            let at_close = strand.sure_to_break(layout, &counts);
+            let matters = |clause| at_close == 0 || strand.depends_on(program, *state, clause, at_close);
+            let unions = strand.facts.clone().filter(
+                |&index| matches!(layout.facts[index], (clause, Fact::Union { .. }) if matters(clause)),
+            );
+            counted.extend(unions);
         }
         live.retain(|(_, state)| state.is_live());
         live.shrink_to_fit();
-        self.live = live;
+        live
     }
 
-    /// The strands that might still accept after a member that breaks some clauses. `broken` gives those
-    /// for each position in the list of live strands.
-    pub(super) fn hopeful(&self, program: &Program, broken: impl Fn(usize) -> Clauses) -> Live {
-        let mut branches = vec![0_u8; self.layout.facts.len()];
-        let mut hopeful = Live::with_capacity(self.live.len());
-        for (position, &(id, state)) in self.live.iter().enumerate() {
-            let strand = &self.layout[id];
-            // A union with too few hopeful branches is sure to break its clause at the closing bracket.
-            let at_close = strand.facts.clone().fold(0, |clauses, index| match self.layout.facts[index] {
-                (clause, Fact::Union { needs }) if branches[index] < needs => clauses | clause,
-                _ => clauses,
-            });
+    /// Those of its own strands that might still accept after a member that breaks some clauses, and what they
+    /// and the herd count for. `broken` gives the clauses for each position in the list.
+    pub(super) fn hopeful(
+        &self,
+        program: &Program,
+        layout: &Layout,
+        broken: impl Fn(usize) -> Clauses,
+    ) -> (Live, Counts) {
+        let (mut hopeful, mut counts) = (Live::with_capacity(self.own.len()), self.counts_of_herd(layout));
+        for (position, &(id, state)) in self.own.iter().enumerate() {
+            let (strand, by_member) = (&layout[id], broken(position));
+            let at_close = strand.sure_to_break(layout, &counts);
             // Every state but the bin has a way to acceptance.
-            let is_unharmed = broken(position) | at_close == 0;
             if state.is_live()
-                && (is_unharmed || strand.can_close(program, state, broken(position), at_close))
+                && (by_member | at_close == 0 || strand.can_close(program, state, by_member, at_close))
             {
-                strand.count_in(&mut branches);
+                counts.add(strand);
                 hopeful.push((id, state));
             }
         }
-        hopeful
+        (hopeful, counts)
     }
 }
 
 impl Strand {
+    /// Whether nothing that may still come in the container can change how it ends, from `state`.
+    pub(super) fn is_settled(&self, program: &Program, state: StateId) -> bool {
+        let (member, close) = (self.brackets.member, self.brackets.close);
+        let after = |symbol| self.step(program, state, symbol);
+        // The symbol that breaks most is the likeliest to tell.
+        after(member.symbol(member.varying)) == state
+            && breaking(member, 0).all(|symbol| after(symbol) == state)
+            && breaking(close, 0).all(|symbol| after(symbol) == after(close.first))
+    }
+
+    /// The clauses of its unions that have too few hopeful branches, which the closing bracket is sure to break.
+    fn sure_to_break(&self, layout: &Layout, hopeful: &Counts) -> Clauses {
+        self.facts.clone().fold(0, |clauses, index| match layout.facts[index] {
+            (clause, Fact::Union { needs }) if hopeful.branches_of(index) < needs => clauses | clause,
+            _ => clauses,
+        })
+    }
+
     /// Whether it survives, from `state`, some member that breaks at least `by_member` and then some closing
     /// bracket that breaks at least `at_close`. A clause stays broken, so one member can stand for many.
     fn can_close(&self, program: &Program, state: StateId, by_member: Clauses, at_close: Clauses) -> bool {
-        let breaking = |family: Family, least: Clauses| {
-            let enough = family.members().filter(move |&(_, broken)| least & family.varying & !broken == 0);
-            enough.map(|(symbol, _)| symbol)
-        };
         breaking(self.brackets.member, by_member).any(|member| {
             let state = self.step(program, state, member);
             breaking(self.brackets.close, at_close).any(|close| self.step(program, state, close).is_live())
         })
     }
+
+    /// Whether it can still matter, from `state`, if the closing bracket breaks `clause` beside those `at_close`.
+    /// One of those keeps its branches too, since a report may blame them.
+    fn depends_on(&self, program: &Program, state: StateId, clause: Clauses, at_close: Clauses) -> bool {
+        let close = self.brackets.close;
+        let matters_after = |member| {
+            let state = self.step(program, state, member);
+            let after = |broken| self.step(program, state, close.symbol(broken | at_close));
+            close.members().any(|(_, others)| after(others) != after(others | clause))
+        };
+        clause & at_close != 0 || breaking(self.brackets.member, 0).any(matters_after)
+    }
+}
+
+/// The symbols of `family` that break at `least` these clauses.
+fn breaking(family: Family, least: Clauses) -> impl Iterator<Item = Symbol> {
+    let enough = family.members().filter(move |&(_, broken)| least & family.varying & !broken == 0);
+    enough.map(|(symbol, _)| symbol)
 }

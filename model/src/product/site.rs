@@ -1,24 +1,21 @@
 //! One value inside a container: the rules that apply to it, and what its verdicts do to the strands.
 
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use super::config::{Config, state_of};
+use super::config::Config;
 use super::fact::Outcome;
-use super::layout::{Entry, Layouts, StrandId};
+use super::layout::Entry;
+use super::memo::Memo;
 use super::scalar::ScalarJudge;
 use crate::Program;
 use crate::alphabet::{Clauses, PlaceId};
 use crate::automaton::StateId;
-use crate::graph::{Check, Graph, NodeId, RuleId};
+use crate::graph::{Check, Graph, Keys, NodeId, RuleId};
 use crate::matchers::{Matchers, Scalar, Undecided};
-use crate::syntax::Container;
-
-/// How many strands of a container are asked whether the document needs each of them alone. The fall of
-/// any other shows one token later, when the container closes.
-const MAX_DEMANDS: usize = 64;
 
 /// Where one value stands: the configuration before it, and its key.
-#[derive(Debug, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Site {
     /// The configuration before the value.
     pub config: Arc<Config>,
@@ -29,9 +26,9 @@ pub struct Site {
 /// One rule of one strand that applies a subschema to a value.
 #[derive(Debug, Clone, Copy)]
 pub struct Pick {
-    /// The strand's position in the list of live ones.
-    strand: usize,
-    clause: Clauses,
+    /// The strand's position among the configuration's own.
+    pub(super) strand: usize,
+    pub(super) clause: Clauses,
     /// `None` for a document, which no rule asks for.
     pub rule: Option<RuleId>,
     /// The subschema.
@@ -63,40 +60,71 @@ pub enum Finished<'a> {
 }
 
 /// Gives the verdicts on a [`Finished`] value.
-enum Judge<'a> {
+pub(super) enum Judge<'a> {
     Scalar(ScalarJudge<'a>),
     Container(&'a Program, &'a Outcome),
 }
 
-/// What an opening bracket shows of one pick.
-#[derive(Clone, Copy)]
-enum Prospect {
-    Passes,
-    Fails,
-    DependsOn(StrandId),
+/// The rules that can tell apart two scalars at one site. Sites with equal tests sort scalars alike.
+#[derive(Debug, Clone, Eq)]
+pub struct Tests {
+    /// Those of a herd, after the number that stands for them.
+    shared: Option<(usize, Arc<[RuleId]>)>,
+    own: Vec<RuleId>,
 }
 
 impl Site {
-    /// The rules of the live strands that apply to the value.
+    /// The same with all its strands in one list.
+    pub fn without_herd(&self) -> Self {
+        if self.config.strands.herd.is_none() {
+            self.clone()
+        } else {
+            Arc::new(self.config.without_herd()).site(&self.key)
+        }
+    }
+
+    /// The same with these `families` out of the herd.
+    pub(super) fn singling_out(&self, families: &[usize]) -> Self {
+        let mut config = Config::clone(&self.config);
+        config.strands.single_out(&self.config.layout, families);
+        Arc::new(config).site(&self.key)
+    }
+
+    /// The rules that apply to the value, of the live strands that are in no herd.
     pub fn picks(&self, matchers: &Matchers) -> Result<Vec<Pick>, Undecided> {
+        self.picks_as(matchers, false)
+    }
+
+    /// The same, but if the key `is_anonymous` it passes for one that no rule names.
+    pub(super) fn picks_as(&self, matchers: &Matchers, is_anonymous: bool) -> Result<Vec<Pick>, Undecided> {
         use Check::*;
         let (program, config) = (matchers.model().program(), &*self.config);
         if config.layout.holds_documents {
             return Ok(vec![Pick { strand: 0, clause: 0, rule: None, node: Graph::ROOT, way: Way::Call }]);
         }
-        let (mut picks, mut named) = (Vec::new(), config.layout.named(&self.key));
-        let mut key_judge = ScalarJudge::new(matchers, Scalar::String(&self.key));
-        for (position, &(id, _)) in config.live.iter().enumerate() {
+        let (mut picks, mut named) =
+            (Vec::new(), if is_anonymous { &[] } else { config.layout.named(&self.key) });
+        let mut key_judge = ScalarJudge::in_guise(matchers, Scalar::String(&self.key), is_anonymous);
+        let selects = |keys: &Keys| match keys {
+            Keys::Class { matching, avoiding, .. } if is_anonymous => {
+                matchers.fits(matching, avoiding, &self.key)
+            }
+            Keys::Class { .. } | Keys::Name(_) => matchers.selects(keys, &self.key),
+        };
+        for (position, &(id, state)) in config.strands.own.iter().enumerate() {
+            let strand = &config.layout[id];
+            if strand.is_settled(program, state) {
+                continue;
+            }
             if named.first().is_some_and(|&(owner, ..)| owner < id) {
                 named = &named[named.partition_point(|&(owner, ..)| owner < id)..];
             }
             let by_name =
                 named.iter().take_while(|&&(owner, ..)| owner == id).map(|&(_, clause, rule)| (clause, rule));
-            let strand = &config.layout[id];
             for (clause, rule) in by_name.chain(strand.on_children.iter().copied()) {
                 let read = || strand.entry.place(program).nested_at(rule).map_or(Way::Call, Way::Nested);
                 let pick = match &program.graph[rule] {
-                    Members { keys, value } => matchers.selects(keys, &self.key)?.then(|| (*value, read())),
+                    Members { keys, value } => selects(keys)?.then(|| (*value, read())),
                     Names(node) => (!key_judge.accepts(*node)?).then_some((*node, Way::BadKey)),
                     Items { positions, value } => {
                         positions.contains(config.position).then(|| (*value, read()))
@@ -119,26 +147,59 @@ impl Site {
         Ok(picks)
     }
 
-    /// The configuration after `value`, unless that rejects the document. `picks` are the site's own.
+    /// The rules that can tell two scalars apart here.
+    pub fn tests(&self, matchers: &Matchers, memo: &mut Memo) -> Result<Tests, Undecided> {
+        let (site, herd_site) = memo.split(matchers, self)?;
+        let nodes: Vec<NodeId> = site.picks(matchers)?.iter().filter_map(Pick::judge).collect();
+        let shared =
+            herd_site.map(|site| (site.number, site.tests.clone())).filter(|(_, tests)| !tests.is_empty());
+        let mut own = memo.tests_on(matchers.graph(), &nodes);
+        own.retain(|rule| shared.as_ref().is_none_or(|(_, tests)| tests.binary_search(rule).is_err()));
+        Ok(Tests { shared, own })
+    }
+
+    /// The configuration after `value`, unless that rejects the document.
     pub fn after(
         &self,
         matchers: &Matchers,
-        picks: &[Pick],
+        memo: &mut Memo,
         value: Finished<'_>,
     ) -> Result<Option<Config>, Undecided> {
-        let (program, before) = (matchers.model().program(), &*self.config);
+        let (program, layout) = (matchers.model().program(), &self.config.layout);
         let mut judge = match value {
             Finished::Scalar(scalar) => Judge::Scalar(ScalarJudge::new(matchers, scalar)),
             Finished::Container(outcome) => Judge::Container(program, outcome),
         };
-        let mut config = before.skip();
-        if before.layout.holds_documents {
-            return Ok(judge.accepts(Graph::ROOT)?.then_some(config));
+        if layout.holds_documents {
+            return Ok(judge.accepts(Graph::ROOT)?.then(|| self.config.skip()));
         }
-        let mut broken: Vec<Clauses> = vec![0; config.live.len()];
+        let ((mut site, herd_site), mut herd) = (memo.split(matchers, self)?, None);
+        if let Some(herd_site) = herd_site {
+            let (stepped, naming) = memo.step(matchers, &herd_site, value)?;
+            (site, herd) = (site.singling_out(&naming), Some(stepped));
+        }
+        let mut config = site.step(program, &site.picks(matchers)?, judge)?;
+        config.strands.herd = herd;
+        config.strands.own = config.strands.without_hopeless(program, layout, config.strands.herd.is_some());
+        config.strands.tidy(layout);
+        Ok((!config.is_rejected_with(&config.strands)).then_some(config))
+    }
+
+    /// Steps the strands that are in no herd over a value, whose verdicts the `judge` gives. Some may then be in
+    /// their bins.
+    pub(super) fn step(
+        &self,
+        program: &Program,
+        picks: &[Pick],
+        mut judge: Judge<'_>,
+    ) -> Result<Config, Undecided> {
+        let mut config = self.config.skip();
+        let mut broken: Vec<Clauses> = vec![0; config.strands.own.len()];
         for pick in picks {
             match pick.way {
-                Way::Nested(place) => config.live[pick.strand].1 = judge.read(self.nested(pick, place))?,
+                Way::Nested(place) => {
+                    config.strands.own[pick.strand].1 = judge.read(self.nested(pick, place))?
+                }
                 Way::Call if judge.accepts(pick.node)? => {}
                 Way::Call | Way::BadKey => broken[pick.strand] |= pick.clause,
                 Way::Tally(tally) => config.hits.extend(judge.accepts(pick.node)?.then_some(tally)),
@@ -146,73 +207,15 @@ impl Site {
         }
         config.hits.sort_unstable();
         config.hits.dedup();
-        for ((id, state), broken) in config.live.iter_mut().zip(broken) {
-            let strand = &before.layout[*id];
+        for ((id, state), broken) in config.strands.own.iter_mut().zip(broken) {
+            let strand = &self.config.layout[*id];
             *state = strand.step(program, *state, strand.brackets.member.symbol(broken));
         }
-        config.drop_hopeless(program);
-        Ok((!config.is_rejected_with(&config.live)).then_some(config))
-    }
-
-    /// The configuration inside a `container` that opens here, unless that rejects the document.
-    pub fn open(
-        &self,
-        program: &Program,
-        layouts: &mut Layouts,
-        picks: &[Pick],
-        container: Container,
-    ) -> Option<Config> {
-        let entries: Vec<Option<Entry>> = picks.iter().map(|pick| self.entry(program, pick)).collect();
-        let mut inner =
-            Config::new(layouts.get(program, container, entries.iter().flatten().copied().collect()));
-        inner.drop_hopeless(program);
-
-        let prospect =
-            |(pick, entry): (&Pick, Option<Entry>)| match entry.map(|entry| inner.layout.strand(entry)) {
-                Some(Some(strand)) if state_of(&inner.live, strand).is_live() => Prospect::DependsOn(strand),
-                None if pick.way != Way::BadKey && super::admits(program, pick.node, container) => {
-                    Prospect::Passes
-                }
-                Some(_) | None => Prospect::Fails,
-            };
-        let prospects: Vec<Prospect> = picks.iter().zip(entries).map(prospect).collect();
-        let is_rejected_without = |fallen: &[StrandId]| {
-            self.is_rejected_if(program, picks, |pick| match prospects[pick] {
-                Prospect::Passes => false,
-                Prospect::Fails => true,
-                Prospect::DependsOn(strand) => fallen.binary_search(&strand).is_ok(),
-            })
-        };
-        if is_rejected_without(&[]) {
-            return None;
-        }
-        let roots = inner.live.iter().map(|&(id, _)| id).filter(|&id| inner.layout[id].is_root);
-        let roots: Vec<StrandId> = roots.collect();
-        if is_rejected_without(&roots) {
-            let alone = roots.iter().map(|&strand| vec![strand]).take(MAX_DEMANDS);
-            inner.demands = alone.filter(|alone| is_rejected_without(alone)).collect();
-            if inner.demands.is_empty() {
-                inner.demands.push(roots);
-            }
-        }
-        Some(inner)
-    }
-
-    /// Whether the document is rejected if the `picks` at the positions that `fail` do, whatever the others do.
-    pub fn is_rejected_if(&self, program: &Program, picks: &[Pick], fail: impl Fn(usize) -> bool) -> bool {
-        let mut broken: Vec<Clauses> = vec![0; self.config.live.len()];
-        for (_, pick) in picks.iter().enumerate().filter(|&(position, _)| fail(position)) {
-            match (pick.rule, pick.way) {
-                (None, _) => return true,
-                (_, Way::Tally(_)) => {}
-                (_, Way::Nested(_) | Way::Call | Way::BadKey) => broken[pick.strand] |= pick.clause,
-            }
-        }
-        self.config.is_rejected_with(&self.config.hopeful(program, |strand| broken[strand]))
+        Ok(config)
     }
 
     /// How the automaton that reads the value for `pick` comes to it. A local node has none.
-    fn entry(&self, program: &Program, pick: &Pick) -> Option<Entry> {
+    pub(super) fn entry(&self, program: &Program, pick: &Pick) -> Option<Entry> {
         match pick.way {
             Way::Nested(place) => Some(self.nested(pick, place)),
             Way::Call | Way::Tally(_) => Entry::call(program, pick.node),
@@ -221,8 +224,43 @@ impl Site {
     }
 
     fn nested(&self, pick: &Pick, place: PlaceId) -> Entry {
-        let (id, state) = self.config.live[pick.strand];
+        let (id, state) = self.config.strands.own[pick.strand];
         self.config.layout[id].nested(place, state)
+    }
+}
+
+impl Pick {
+    /// The subschema, if it judges the value and not the key.
+    pub(super) fn judge(&self) -> Option<NodeId> {
+        (self.way != Way::BadKey).then_some(self.node)
+    }
+}
+
+impl Tests {
+    /// The rules.
+    pub fn rules(&self) -> impl Iterator<Item = RuleId> {
+        self.shared.iter().flat_map(|(_, tests)| tests.iter()).chain(&self.own).copied()
+    }
+
+    /// Roughly the bytes that it holds.
+    pub fn weight(&self) -> usize {
+        size_of::<Self>() + size_of_val(&self.own[..])
+    }
+
+    fn identity(&self) -> (Option<usize>, &[RuleId]) {
+        (self.shared.as_ref().map(|&(number, _)| number), &self.own)
+    }
+}
+
+impl PartialEq for Tests {
+    fn eq(&self, other: &Self) -> bool {
+        self.identity() == other.identity()
+    }
+}
+
+impl Hash for Tests {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.identity().hash(hasher);
     }
 }
 

@@ -6,6 +6,7 @@
 use std::ops::Index;
 
 use bincode::{Decode, Encode};
+use rustc_hash::FxHashSet;
 
 use crate::decimal::{self, Decimal};
 use crate::syntax::Container;
@@ -100,7 +101,7 @@ pub struct Format {
 }
 
 /// One thing that a value may have to satisfy. A check on one type passes all the other types.
-#[derive(Debug, Clone, Encode, Decode)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Encode, Decode)]
 #[allow(missing_docs, reason = "the variants describe their fields")]
 pub enum Check {
     // Tests: decided by one token.
@@ -161,7 +162,7 @@ pub enum Check {
 }
 
 /// A scalar that a schema spells out.
-#[derive(Debug, Clone, PartialEq, Eq, Encode, Decode)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Encode, Decode)]
 #[allow(missing_docs, reason = "JSON's own scalars")]
 pub enum Constant {
     Null,
@@ -183,7 +184,7 @@ impl Constant {
 }
 
 /// A range of counts or positions, both ends included.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Encode, Decode)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Encode, Decode)]
 pub struct Span {
     /// The least.
     pub min: u64,
@@ -192,7 +193,7 @@ pub struct Span {
 }
 
 /// A set of keys.
-#[derive(Debug, Clone, Encode, Decode)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Encode, Decode)]
 pub enum Keys {
     /// Just this one.
     Name(String),
@@ -410,6 +411,20 @@ impl Graph {
     /// The rules of `node`, with their ids.
     pub fn rules(&self, node: NodeId) -> impl Iterator<Item = (RuleId, &Check)> {
         (0..).zip(&self[node].rules).map(move |(index, rule)| (RuleId { node, index }, &rule.check))
+    }
+
+    /// Every rule that can tell apart two scalars to which `nodes` apply, through applicators and branches.
+    pub fn tests_on(&self, nodes: &[NodeId]) -> Vec<(RuleId, &Check)> {
+        let (mut rules, mut seen, mut waiting) = (Vec::new(), FxHashSet::default(), nodes.to_vec());
+        while let Some(node) = waiting.pop() {
+            if seen.insert(node) {
+                rules.extend(self.rules(node).inspect(|(_, check)| waiting.extend(check.in_place())));
+            }
+        }
+        rules.retain(|(_, check)| {
+            (check.is_test() && **check != Check::Never) || matches!(check, Check::Delegated { .. })
+        });
+        rules
     }
 
     /// Whether one token decides `node`, so that the alphabet tests it and it needs no automaton.

@@ -14,6 +14,7 @@ use crate::decimal::Decimal;
 use crate::delegate::Delegates;
 use crate::evaluate::Plans;
 use crate::graph::{Check, Constant, FormatId, Graph, Keys, NodeId, PatternId};
+use crate::product::WideUnions;
 use crate::token::{self, Token};
 use crate::{Model, Program};
 
@@ -103,6 +104,7 @@ pub struct Matchers {
     model: Arc<Model>,
     patterns: Patterns,
     pub(super) plans: Plans,
+    pub(crate) wide_unions: WideUnions,
     engines: Vec<OnceCell<Option<Box<Engine>>>>,
     formats: Vec<OnceCell<FormatTest>>,
     delegates: Delegates,
@@ -114,7 +116,8 @@ impl Matchers {
         let graph = &model.program.graph;
         let engines = graph.patterns.iter().map(|_| OnceCell::new()).collect();
         let formats = graph.formats.iter().map(|_| OnceCell::new()).collect();
-        Self { model, patterns, plans: Plans::default(), engines, formats, delegates: Delegates::default() }
+        let (plans, wide_unions, delegates) = Default::default();
+        Self { model, patterns, plans, wide_unions, engines, formats, delegates }
     }
 
     /// Matchers for these patterns alone, each with its position as its id.
@@ -178,19 +181,27 @@ impl Matchers {
         match keys {
             Keys::Name(name) => Ok(name.as_bytes() == key),
             Keys::Class { except, matching, avoiding } => {
-                if except.binary_search_by(|name| name.as_bytes().cmp(key)).is_ok() {
-                    return Ok(false);
-                }
-                for (patterns, wanted) in [(matching, true), (avoiding, false)] {
-                    for &pattern in patterns {
-                        if self.matches(pattern, key)? != wanted {
-                            return Ok(false);
-                        }
-                    }
-                }
-                Ok(true)
+                let is_left_out = except.binary_search_by(|name| name.as_bytes().cmp(key)).is_ok();
+                Ok(!is_left_out && self.fits(matching, avoiding, key)?)
             }
         }
+    }
+
+    /// Whether `key` matches all the patterns of one list, and none of the other.
+    pub(crate) fn fits(
+        &self,
+        matching: &[PatternId],
+        avoiding: &[PatternId],
+        key: &[u8],
+    ) -> Result<bool, Undecided> {
+        for (patterns, wanted) in [(matching, true), (avoiding, false)] {
+            for &pattern in patterns {
+                if self.matches(pattern, key)? != wanted {
+                    return Ok(false);
+                }
+            }
+        }
+        Ok(true)
     }
 
     /// Whether `pattern` matches somewhere in `text`.

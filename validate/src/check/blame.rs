@@ -369,15 +369,15 @@ fn ask(
     if run.documents_depth() == Some(depth) {
         return explainer.explain(run.matchers(), &Question { key: None, ..question }, most).ok();
     }
-    // The picks were worked out once before, when the value's key was read, so they cannot fail now.
-    let Ok((site, picks)) = run.picks(depth) else { return Some(Explanation::default()) };
+    // The patterns gave their answers when the value's key was read, so this cannot fail now.
+    let Ok(picks) = run.picks(depth) else { return Some(Explanation::default()) };
+    let (site, picks) = &*picks;
     let positions: Vec<usize> =
         (0..picks.len()).filter(|&pick| !matches!(picks[pick].way, Way::Tally(_))).collect();
     let rules: Vec<Applied> = positions.iter().map(|&pick| (picks[pick].rule, picks[pick].node)).collect();
     let program = run.matchers().model().program();
     let is_fatal = |rule: usize| {
-        !site.config.layout.has_choices
-            || site.is_rejected_if(program, &picks, |pick| pick == positions[rule])
+        !site.config.layout.has_choices || site.is_rejected_if(program, picks, |pick| pick == positions[rule])
     };
     explainer
         .explain(

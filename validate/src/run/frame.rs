@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use roca_json_model::matchers::Undecided;
-use roca_json_model::product::{Config, Facts, Layout, Pick, Site};
+use roca_json_model::product::{Config, Facts, Layout, Site};
 
 use super::Run;
-use crate::table::{RowId, SlotId, Table};
+use crate::table::{Picks, RowId, SlotId, Table};
 
 /// An open container, or the level outside them all.
 #[derive(Debug, Clone, Copy)]
@@ -84,8 +84,7 @@ impl Run {
     }
 
     /// The site of the current value at `depth`, and the rules that apply to it there.
-    pub(crate) fn picks(&mut self, depth: usize) -> Result<(Arc<Site>, Arc<[Pick]>), Undecided> {
-        let slot = self.frame(depth).slot;
-        Ok((self.table[slot].site.clone(), self.table.picks(slot)?))
+    pub(crate) fn picks(&mut self, depth: usize) -> Result<Picks, Undecided> {
+        self.table.picks(self.frame(depth).slot)
     }
 }

@@ -5,22 +5,15 @@
 //! frame's bits and one of its length recognise.
 
 use roca_json_model::matchers::Undecided;
-use roca_json_model::product::{Condition, Facts};
+use roca_json_model::product::Facts;
 use roca_json_model::syntax::Container;
 
-use super::classify::{Class, Results};
+use super::classify::Class;
+use super::conditions::Conditions;
 use super::{Answer, OutcomeId, Row, RowId, Slot, Table};
 
-/// The conditions that can still matter in one row.
-pub(super) struct Conditions {
-    list: Vec<Condition>,
-    results: Results,
-    /// The bits of a frame's keys that they read.
-    keys: u64,
-}
-
-/// The outcome for a container without a repeat or a ledger, whose keys under `mask` are `seen`, and whose
-/// length is in `least..=least + more`.
+/// The outcome for a container without a repeat, whose keys under `mask` are `seen`, and whose length is in
+/// `least..=least + more`. For an object with a ledger no keys match here: its [`Conditions`] remember them.
 #[derive(Clone, Copy)]
 pub(super) struct LastClose {
     mask: u64,
@@ -62,16 +55,23 @@ impl Table {
         debug_assert!(!row.ledger.is_needed());
         let outcome = self.known_outcome(row, &Facts { keys_seen: &[keys_seen], len, ..Facts::default() });
         if let Some(conditions) = row.conditions.as_ref().filter(|_| outcome != OutcomeId::UNKNOWN) {
-            let (mask, (least, most)) = (conditions.keys, row.lengths_like(len));
-            row.last_close.set(LastClose {
-                mask,
-                seen: keys_seen & mask,
-                least,
-                more: (most - least).try_into().unwrap_or(u32::MAX),
-                outcome,
-            });
+            let mask = conditions.frame_keys();
+            row.last_close.set(LastClose { mask, seen: keys_seen & mask, ..row.closed(len, outcome) });
         }
         outcome
+    }
+
+    /// The outcome of closing an object that has a ledger.
+    #[inline(always)]
+    pub(crate) fn known_ledger_outcome(&self, row: &Row, facts: &Facts<'_>) -> OutcomeId {
+        let (last, Some(conditions)) = (row.last_close.get(), &row.conditions) else {
+            return OutcomeId::UNKNOWN;
+        };
+        if !(conditions.see_same_keys(facts) && last.has_len(facts.len) && last.outcome != OutcomeId::UNKNOWN)
+        {
+            row.last_close.set(row.closed(facts.len, self.known_outcome(row, facts)));
+        }
+        row.last_close.get().outcome
     }
 
     /// The outcome of closing any container.
@@ -91,21 +91,20 @@ impl Table {
         let row = &mut self.rows[id.index()];
         // A delegated rule reads the text, so its answer holds for no other container.
         if row.conditions.is_none() && !row.config.layout.is_delegated {
-            let list = row.config.open_conditions(self.matchers.model().program());
-            self.weight += size_of::<Conditions>() + 2 * size_of_val(&list[..]);
-            let keys = list.iter().fold(0, |keys, condition| keys | first_keys(condition));
-            row.conditions = Some(Box::new(Conditions { list, results: Results::default(), keys }));
+            let list = row.config.open_conditions(self.matchers.model().program(), &mut self.memo);
+            self.weight += row.conditions.insert(Box::new(Conditions::new(list))).weight();
         }
-        let outcome = row.config.close(&self.matchers, facts)?.map_or(OutcomeId::REJECT, |outcome| {
-            *self.contents.outcomes.entry(outcome).or_insert_with_key(|outcome| {
-                self.weight += 2 * outcome.weight();
-                self.outcomes.push(outcome.clone());
-                OutcomeId::new(self.outcomes.len() - 1)
-            })
-        });
+        let outcome =
+            row.config.close(&self.matchers, &mut self.memo, facts)?.map_or(OutcomeId::REJECT, |outcome| {
+                *self.contents.outcomes.entry(outcome).or_insert_with_key(|outcome| {
+                    self.weight += 2 * outcome.weight();
+                    self.outcomes.push(outcome.clone());
+                    OutcomeId::new(self.outcomes.len() - 1)
+                })
+            });
         if let Some(class) = row.closing_class(facts) {
             self.closings.insert(class, outcome);
-            self.weight += 96 + row.conditions.as_ref().map_or(0, |conditions| conditions.list.len());
+            self.weight += row.conditions.as_ref().map_or(0, |conditions| conditions.weight_of_class());
         }
         Ok(outcome)
     }
@@ -131,10 +130,14 @@ impl Row {
     }
 
     #[inline(always)]
-    fn closing_class(&self, facts: &Facts<'_>) -> Option<(RowId, u64, Class)> {
-        let Conditions { list, results, .. } = self.conditions.as_deref()?;
-        let results = results.number(list.iter().map(|condition| Some(condition.holds(facts))))?;
-        Some((self.id, self.lengths_like(facts.len).0, results))
+    fn closing_class(&self, facts: &Facts<'_>) -> Option<(RowId, u64, [Class; 2])> {
+        Some((self.id, self.lengths_like(facts.len).0, self.conditions.as_ref()?.class(facts)?))
+    }
+
+    /// A last close with this `outcome`, for the lengths that are like `len` and no keys.
+    fn closed(&self, len: u64, outcome: OutcomeId) -> LastClose {
+        let (least, most) = self.lengths_like(len);
+        LastClose { least, more: (most - least).try_into().unwrap_or(u32::MAX), outcome, ..LastClose::NONE }
     }
 
     /// The least and the greatest length that no rule tells from `len`.
@@ -144,11 +147,4 @@ impl Row {
         let (below, above) = sizes.split_at(sizes.partition_point(|&size| size <= len));
         (below.last().copied().unwrap_or(0), above.first().map_or(u64::MAX, |size| size - 1))
     }
-}
-
-/// The bits that `condition` reads in the first word of the keys seen.
-fn first_keys(condition: &Condition) -> u64 {
-    let Condition::Required { words, if_present } = condition else { return 0 };
-    let present = if_present.filter(|&key| key < 64).map_or(0, |key| 1 << key);
-    words.iter().filter(|&&(word, _)| word == 0).fold(present, |keys, (_, bits)| keys | bits)
 }

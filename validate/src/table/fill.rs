@@ -3,14 +3,14 @@
 use std::cell::Cell;
 use std::sync::Arc;
 
-use roca_json_model::graph::{Check, NodeId};
+use roca_json_model::graph::Check;
 use roca_json_model::matchers::{Matchers, Scalar, Undecided};
-use roca_json_model::product::{Config, Finished, Pick, Site, Way};
+use roca_json_model::product::{Config, Finished, Site};
 use roca_json_model::syntax::Container;
 
 use super::{
-    Answer, BySize, Choice, Next, Numbers, OutcomeId, Return, Row, RowId, Shortcuts, Slot, SlotId, Strings,
-    Table, Tag, ValueKind,
+    Answer, BySize, Choice, Next, Numbers, OutcomeId, Picks, Return, Row, RowId, Shortcuts, Slot, SlotId,
+    Strings, Table, Tag, ValueKind,
 };
 
 /// Roughly the bytes that a name takes in a dictionary.
@@ -22,10 +22,11 @@ const WIDEST_ESCAPED: u64 = 12;
 
 impl Table {
     pub(crate) fn new(matchers: Matchers) -> Self {
-        let (groups, rows, slots, outcomes, closings, returns, contents) = Default::default();
+        let (memo, groups, rows, slots, outcomes, closings, returns, contents) = Default::default();
         let shortcuts = Shortcuts::new();
         let mut table = Self {
             matchers,
+            memo,
             groups,
             rows,
             slots,
@@ -43,14 +44,14 @@ impl Table {
     /// Forgets everything, which makes every id but [`RowId::DOCUMENTS`] meaningless.
     pub(crate) fn clear(&mut self) {
         (self.rows, self.slots, self.outcomes, self.closings, self.returns, self.weight) = Default::default();
-        (self.contents, self.groups) = Default::default();
+        (self.contents, self.memo, self.groups) = Default::default();
         self.shortcuts = Shortcuts::new();
         self.row(&Config::documents(None));
     }
 
     /// Roughly the bytes that it holds.
     pub(crate) fn weight(&self) -> usize {
-        self.weight + self.contents.layouts.weight + self.groups.weight()
+        self.weight + self.memo.weight + self.groups.weight()
     }
 
     /// The bytes that tables can need for no other reason than the size of the schema.
@@ -122,20 +123,21 @@ impl Table {
             return Ok(known);
         }
         let slot = self.slot(Arc::new(row.config.site(key)));
-        // A pattern that gives no answer on the key is told of here, and not at the value.
-        self.picks(slot)?;
-        if let Some(class) = class {
-            self.weight += remember_string(&mut self.rows[id.index()].keys, class, slot);
+        match class {
+            Some(class) => self.weight += remember_string(&mut self.rows[id.index()].keys, class, slot),
+            // A pattern that gives no answer on the key is told of here, and not at the value.
+            None => drop(self.picks(slot)?),
         }
         Ok(slot)
     }
 
     /// The rules that apply to the value at `slot`.
-    pub(crate) fn picks(&mut self, slot: SlotId) -> Result<Arc<[Pick]>, Undecided> {
+    pub(crate) fn picks(&mut self, slot: SlotId) -> Result<Picks, Undecided> {
         if let Some((_, picks)) = self.contents.picks.as_ref().filter(|(last, _)| *last == slot) {
             return Ok(picks.clone());
         }
-        let picks: Arc<[Pick]> = self[slot].site.picks(&self.matchers)?.into();
+        let site = self[slot].site.without_herd();
+        let picks = site.picks(&self.matchers).map(|picks| Arc::new((site, picks)))?;
         self.contents.picks = Some((slot, picks.clone()));
         Ok(picks)
     }
@@ -188,9 +190,7 @@ impl Table {
             Next::UNKNOWN => {}
             known => return Ok(self.known().row(known).map(|row| row.id)),
         }
-        let (picks, site) = (self.picks(slot)?, &self.slots[slot.index()].site);
-        let config =
-            site.open(self.matchers.model().program(), &mut self.contents.layouts, &picks, container);
+        let config = self.slots[slot.index()].site.open(&self.matchers, &mut self.memo, container)?;
         let row = config.as_ref().map(|config| self.row(config));
         // Only the careful reader knows how to keep the text of a delegated container.
         if !config.is_some_and(|config| config.layout.is_delegated) {
@@ -225,8 +225,7 @@ impl Table {
     }
 
     fn after(&mut self, slot: SlotId, value: Finished<'_>) -> Result<Next, Undecided> {
-        let picks = self.picks(slot)?;
-        let config = self[slot].site.after(&self.matchers, &picks, value)?;
+        let config = self.slots[slot.index()].site.after(&self.matchers, &mut self.memo, value)?;
         Ok(config.map_or(Next::REJECT, |config| self.step_to(slot, &config)))
     }
 
@@ -252,24 +251,20 @@ impl Table {
         if !has_no_choice || slot.next(kind) != Next::UNKNOWN {
             return Ok(());
         }
-        let (picks, graph) = (self.picks(id)?, self.matchers.graph());
-        // The `false` of each closed branch would make every list of a large union a different one.
-        let can_differ = |node| !graph.rules(node).all(|(_, check)| matches!(check, Check::Never));
-        let nodes = picks.iter().filter(|pick| pick.way != Way::BadKey && can_differ(pick.node));
-        let nodes: Vec<NodeId> = nodes.map(|pick| pick.node).collect();
+        let tests = self.slots[id.index()].site.tests(&self.matchers, &mut self.memo)?;
         let (slot, weight) = (&mut self.slots[id.index()], &mut self.weight);
         *weight += size_of::<Choice<Strings, Next>>();
         if kind == ValueKind::String {
-            let strings = self.contents.strings.entry(nodes).or_insert_with_key(|nodes| {
-                *weight += size_of_val(&nodes[..]);
-                weigh(weight, Strings::of_values(&self.matchers, &mut self.groups, nodes))
+            let strings = self.contents.strings.entry(tests).or_insert_with_key(|tests| {
+                *weight += tests.weight();
+                weigh(weight, Strings::of_values(&self.matchers, &mut self.groups, tests))
             });
             slot.has_names = strings.names.len() > 0;
             slot.strings = strings.is_needed().then(|| Box::new(Choice::new(strings.clone())));
         } else {
-            let classifier = self.contents.numbers.entry((nodes, kind)).or_insert_with_key(|(nodes, _)| {
-                let classifier = Numbers::new(graph, nodes, kind);
-                *weight += size_of_val(&nodes[..]) + classifier.weight();
+            let classifier = self.contents.numbers.entry((tests, kind)).or_insert_with_key(|(tests, _)| {
+                let classifier = Numbers::new(self.matchers.graph(), tests, kind);
+                *weight += tests.weight() + classifier.weight();
                 Arc::new(classifier)
             });
             slot.numbers[numbers] = classifier.is_needed().then(|| Box::new(Choice::new(classifier.clone())));

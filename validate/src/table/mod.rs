@@ -10,6 +10,7 @@
 mod choice;
 mod classify;
 mod closing;
+mod conditions;
 mod fill;
 mod id;
 mod kind;
@@ -21,9 +22,8 @@ use std::cell::Cell;
 use std::ops::Index;
 use std::sync::Arc;
 
-use roca_json_model::graph::NodeId;
 use roca_json_model::matchers::Matchers;
-use roca_json_model::product::{Config, Facts, Layout, Layouts, Outcome, Pick, Site};
+use roca_json_model::product::{Config, Facts, Layout, Memo, Outcome, Pick, Site, Tests};
 use roca_json_model::syntax::Container;
 use rustc_hash::FxHashMap;
 
@@ -75,13 +75,14 @@ const _: () = assert!(size_of::<Row>() <= 128 && size_of::<Slot>() <= 128);
 
 pub(crate) struct Table {
     pub(crate) matchers: Matchers,
+    memo: Memo,
     groups: Groups,
     rows: Vec<Row>,
     slots: Vec<Slot>,
     outcomes: Vec<Outcome>,
     shortcuts: Box<Shortcuts>,
     /// By row, least length that is alike, and results of the row's conditions.
-    closings: FxHashMap<(RowId, u64, Class), OutcomeId>,
+    closings: FxHashMap<(RowId, u64, [Class; 2]), OutcomeId>,
     /// What a container with some outcome leads to in some slot.
     returns: FxHashMap<(SlotId, OutcomeId), Next>,
     contents: Contents,
@@ -89,18 +90,20 @@ pub(crate) struct Table {
     weight: usize,
 }
 
+/// A site with all its strands in one list, and the rules that apply to the value there.
+pub(crate) type Picks = Arc<(Site, Vec<Pick>)>;
+
 /// Finds what is in the table already.
 #[derive(Default)]
 struct Contents {
-    layouts: Layouts,
     rows: FxHashMap<Arc<Config>, RowId>,
     slots: FxHashMap<Arc<Site>, SlotId>,
     outcomes: FxHashMap<Outcome, OutcomeId>,
     keys: FxHashMap<Arc<Layout>, Arc<Strings>>,
-    strings: FxHashMap<Vec<NodeId>, Arc<Strings>>,
-    numbers: FxHashMap<(Vec<NodeId>, ValueKind), Arc<Numbers>>,
+    strings: FxHashMap<Tests, Arc<Strings>>,
+    numbers: FxHashMap<(Tests, ValueKind), Arc<Numbers>>,
     /// The picks of the slot last asked about. Those of every slot would take space quadratic in a union.
-    picks: Option<(SlotId, Arc<[Pick]>)>,
+    picks: Option<(SlotId, Picks)>,
 }
 
 /// The parts of a table that the fast reader's loop looks at, each one pointer nearer than in the table.

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use roca_json_model::product::{Config, Layout};
 use roca_json_model::syntax::Container;
 
-use super::closing::{Conditions, LastClose};
+use super::closing::LastClose;
+use super::conditions::Conditions;
 use super::{Choice, RowId, SlotId, Strings, Tag};
 
 /// How many watched keys a frame has bits for. With more, all the bits are in the ledger.

@@ -173,7 +173,7 @@ impl<'a> Desk<'a> {
     #[inline(never)]
     pub(super) fn close(&mut self, place: Place, container: Container) -> Option<()> {
         let (inner, outer) = (self.stack.rows[place.level % LEVELS], (place.level - 1) % LEVELS);
-        let outcome = self.outcome(place)?;
+        let outcome = self.outcome(place, container)?;
         match self.table.known_return(self.stack.slots[outer], container, outcome) {
             Next::STAY if inner.ledger.is_needed() => self.notes.ledger.close(inner.ledger),
             Next::STAY => {}
@@ -183,7 +183,7 @@ impl<'a> Desk<'a> {
     }
 
     #[inline(always)]
-    fn outcome(&mut self, Place { mark, level }: Place) -> Option<OutcomeId> {
+    fn outcome(&mut self, Place { mark, level }: Place, container: Container) -> Option<OutcomeId> {
         let (stack, notes, level) = (&self.stack, &mut *self.notes, level % LEVELS);
         let (row, keys_seen, len) = (stack.rows[level], stack.keys_seen[level], stack.lens[level]);
         let mut has_repeat = false;
@@ -199,7 +199,10 @@ impl<'a> Desk<'a> {
             return Some(self.table.known_plain_outcome(row, keys_seen, len));
         }
         let facts = notes.ledger.facts(row.ledger, &row.config.layout, &keys_seen, len);
-        Some(self.table.known_outcome(row, &Facts { has_repeat, ..facts }))
+        Some(match container {
+            Container::Object => self.table.known_ledger_outcome(row, &facts),
+            Container::Array => self.table.known_outcome(row, &Facts { has_repeat, ..facts }),
+        })
     }
 
     // Each way to stop is a function, or the loop would load the arguments of a shared one before every test.

@@ -12,8 +12,7 @@ mod strings;
 use std::hash::Hash;
 use std::sync::{Mutex, PoisonError};
 
-use roca_json_model::graph::{Check, Graph, NodeId, RuleId};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 pub(crate) use groups::Groups;
 pub(crate) use numbers::Numbers;
@@ -49,18 +48,7 @@ impl Results {
 }
 
 /// The number of `key` among the `known` ones, which are numbered from 0 as they are met.
-fn number_of<K: Eq + Hash>(known: &mut FxHashMap<K, u64>, key: K) -> u64 {
+pub(super) fn number_of<K: Eq + Hash>(known: &mut FxHashMap<K, u64>, key: K) -> u64 {
     let next = known.len() as u64;
     *known.entry(key).or_insert(next)
-}
-
-/// Every rule that can bear on a value to which `nodes` apply, through applicators and branches.
-fn rules_on<'a>(graph: &'a Graph, nodes: &[NodeId]) -> Vec<(RuleId, &'a Check)> {
-    let (mut rules, mut seen, mut waiting) = (Vec::new(), FxHashSet::default(), nodes.to_vec());
-    while let Some(node) = waiting.pop() {
-        if seen.insert(node) {
-            rules.extend(graph.rules(node).inspect(|(_, check)| waiting.extend(check.in_place())));
-        }
-    }
-    rules
 }

@@ -8,11 +8,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use roca_json_model::decimal::Decimal;
-use roca_json_model::graph::{Check, Constant, Graph, NodeId, RuleId, Span, Types};
+use roca_json_model::graph::{Check, Constant, Graph, RuleId, Span, Types};
 use roca_json_model::matchers::{Matchers, Scalar};
+use roca_json_model::product::Tests;
 use rustc_hash::FxHashMap;
 
-use super::{Class, Results, number_of, rules_on};
+use super::{Class, Results, number_of};
 use crate::table::ValueKind;
 use crate::table::kind::{small_integer, value_of};
 
@@ -58,11 +59,11 @@ enum Mention<'a> {
 }
 
 impl Numbers {
-    /// For the numbers of one `kind` to which `nodes` apply.
-    pub(crate) fn new(graph: &Graph, nodes: &[NodeId], kind: ValueKind) -> Self {
+    /// For the numbers of one `kind` that meet these `tests`.
+    pub(crate) fn new(graph: &Graph, tests: &Tests, kind: ValueKind) -> Self {
         let mut numbers = Self { is_for_integers: kind == ValueKind::Integer, ..Self::default() };
         let mut mentions = Vec::new();
-        for (rule, check) in rules_on(graph, nodes) {
+        for (rule, check) in tests.rules().map(|rule| (rule, &graph[rule])) {
             let before = mentions.len();
             mentions.extend(numbers.mentions(check).into_iter().map(|mention| (rule, mention)));
             numbers.rules.extend((mentions.len() > before).then_some(rule));

@@ -5,15 +5,15 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use roca_json_model::graph::{Check, Constant, FormatId, Graph, Keys, NodeId, PatternId, RuleId, Span};
+use roca_json_model::graph::{Check, Constant, FormatId, Keys, PatternId, RuleId, Span};
 use roca_json_model::matchers::Matchers;
-use roca_json_model::product::Layout;
+use roca_json_model::product::{Layout, Tests};
 use roca_json_model::token;
 use rustc_hash::FxHashMap;
 
 use super::dictionary::{Dictionary, Name};
 use super::groups::{GroupId, Groups};
-use super::{Class, Results, number_of, rules_on};
+use super::{Class, Results, number_of};
 use crate::table::key_note;
 
 pub(crate) struct Strings {
@@ -58,7 +58,7 @@ impl Strings {
                     builder.tests.extend(matching.iter().chain(avoiding).copied().map(Test::Pattern));
                 }
                 Required { keys: required, if_present } => keys.extend(required.iter().chain(if_present)),
-                Names(node) => builder.add(&program.graph, &[*node]),
+                Names(node) => builder.add(program.graph.tests_on(&[*node])),
                 // These never read a key. Branches have strands of their own, whose rules are here too.
                 Never | Type(_) | Enum(_) | Minimum { .. } | Maximum { .. } | MultipleOf(_) => {}
                 Length(_) | Pattern(_) | Format(_) | Items { .. } | Size(..) | Unique | Contains { .. } => {}
@@ -79,10 +79,10 @@ impl Strings {
         builder.finish(matchers, groups, Dictionary::new(names), builder.names.len())
     }
 
-    /// For the strings to which `nodes` apply.
-    pub(crate) fn of_values(matchers: &Matchers, groups: &mut Groups, nodes: &[NodeId]) -> Self {
+    /// For the strings that meet these `tests`.
+    pub(crate) fn of_values(matchers: &Matchers, groups: &mut Groups, tests: &Tests) -> Self {
         let mut builder = Builder::default();
-        builder.add(matchers.graph(), nodes);
+        builder.add(tests.rules().map(|rule| (rule, &matchers.graph()[rule])));
         // Where nothing else is asked, the thousands of names of one `enum` are a single class.
         let only_enums = builder.lengths.is_empty() && builder.tests.is_empty() && !builder.is_opaque;
         let mut classes = FxHashMap::default();
@@ -160,9 +160,9 @@ impl Strings {
 }
 
 impl<'a> Builder<'a> {
-    fn add(&mut self, graph: &'a Graph, nodes: &[NodeId]) {
+    fn add(&mut self, tests: impl IntoIterator<Item = (RuleId, &'a Check)>) {
         use Check::*;
-        for (rule, check) in rules_on(graph, nodes) {
+        for (rule, check) in tests {
             match check {
                 Enum(constants) => {
                     for constant in constants {
