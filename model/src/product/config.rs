@@ -5,7 +5,6 @@ use std::sync::Arc;
 use super::layout::{Layout, StrandId};
 use super::site::Site;
 use super::strands::{Live, Strands};
-use crate::Program;
 use crate::syntax::Container;
 
 /// A configuration of the strands in one container. It refers to no table, so all threads agree on it.
@@ -31,14 +30,6 @@ impl Config {
     /// One in which the document needs nothing.
     pub(super) fn new(layout: Arc<Layout>, strands: Strands, position: u64) -> Self {
         Self { layout, strands, position, hits: Vec::new(), needed: Vec::new(), needs_a_root: false }
-    }
-
-    /// The configuration just inside an opening bracket.
-    pub(super) fn first(program: &Program, layout: Arc<Layout>) -> Self {
-        let all = (0..).map(StrandId).zip(layout.strands.iter().map(|strand| strand.first)).collect();
-        let live = Strands::plain(all).without_hopeless(program, &layout, false);
-        let strands = Strands::new(&layout, live);
-        Self::new(layout, strands, 0)
     }
 
     /// Inside a container that nothing is asked of.

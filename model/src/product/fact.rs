@@ -10,10 +10,11 @@ use super::layout::{Entry, Layout, Strand};
 use super::memo::Memo;
 use super::strands::{Herd, Live, Strands, state_of};
 use crate::Program;
-use crate::alphabet::Clauses;
+use crate::alphabet::{Clauses, Family};
 use crate::automaton::StateId;
 use crate::graph::{NodeId, Span};
 use crate::matchers::{Matchers, Undecided};
+use crate::syntax::Container;
 
 #[derive(Debug)]
 pub(super) enum Fact {
@@ -70,6 +71,17 @@ pub struct Outcome {
     states: Live,
     herd: Option<Arc<Herd>>,
 }
+
+/// All that one who reads an [`Outcome`] can see of it. Two with different layouts can have the same.
+#[derive(PartialEq, Eq, Hash)]
+pub(super) struct Gist {
+    container: Option<Container>,
+    states: Vec<(Entry, StateId)>,
+    herd: Option<(Arc<Layout>, Arc<Herd>)>,
+}
+
+/// [`Strand::open_clauses`] by automaton, state, whether the counter is zero, and the closing symbols.
+pub(super) type OpenClauses = FxHashMap<(u32, StateId, bool, Family), Clauses>;
 
 impl Condition {
     pub(super) fn required(keys: impl Iterator<Item = usize>, if_present: Option<usize>) -> Self {
@@ -148,11 +160,7 @@ impl Config {
     /// The conditions on which [`Self::close`] depends here. Beside them only the length can matter, and
     /// the text if the container is delegated.
     pub fn open_conditions(&self, program: &Program, memo: &mut Memo) -> Vec<Condition> {
-        let mut conditions = self.layout.open_conditions(program, &self.strands.own);
-        if let Some(herd) = &self.strands.herd {
-            conditions.extend_from_slice(memo.conditions(program, &self.layout, herd));
-        }
-        conditions
+        memo.conditions(program, &self.layout, &self.strands)
     }
 }
 
@@ -195,10 +203,8 @@ impl Strands {
 }
 
 impl Layout {
-    /// The conditions of the `live` strands that can matter. One in a clause that is already broken cannot.
-    pub(super) fn open_conditions(&self, program: &Program, live: &Live) -> Vec<Condition> {
-        // The branches of a large union mostly share an automaton and a state.
-        let mut known = FxHashMap::default();
+    /// The conditions of the `live` strands that can matter.
+    pub(super) fn open_conditions(&self, program: &Program, known: &mut OpenClauses, live: &Live) -> Vec<Condition> {
         let mut conditions = Vec::new();
         for (strand, state) in live.iter().map(|&(id, state)| (&self[id], state)) {
             let automaton = program.units[strand.entry.unit.index()].automaton;
@@ -236,8 +242,21 @@ impl Outcome {
         Self { layout: layout.clone(), states, herd: roots.herd }
     }
 
+    /// The entries whose states it does not leave to the herd.
+    pub(super) fn own_entries(&self) -> impl Iterator<Item = Entry> {
+        self.states.iter().map(|&(id, _)| self.layout[id].entry)
+    }
+
+    pub(super) fn gist(&self) -> Gist {
+        Gist {
+            container: self.layout.container,
+            states: self.own_entries().zip(self.states.iter().map(|&(_, state)| state)).collect(),
+            herd: self.herd.clone().map(|herd| (self.layout.clone(), herd)),
+        }
+    }
+
     /// The same as far as `keep` asks for it. Any other entry of its own ends as if it were one of the herd.
-    pub(super) fn keeping(&self, mut keep: impl FnMut(Entry) -> bool) -> Self {
+    pub(super) fn keeping(&self, keep: impl Fn(Entry) -> bool) -> Self {
         let states = self.states.iter().copied().filter(|&(id, _)| keep(self.layout[id].entry)).collect();
         Self { layout: self.layout.clone(), states, herd: self.herd.clone() }
     }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::config::Config;
-use super::fact::{Condition, Facts, Outcome};
+use super::fact::{Condition, Facts, Gist, OpenClauses};
 use super::layout::{Entry, Layout, StrandId};
 use super::mentions::{Guise, Mentions, few_of};
 use super::scalar::ScalarJudge;
@@ -35,6 +35,7 @@ pub struct Memo {
     /// By the keys seen, how many of the layout's sizes the length reaches, and whether an item repeats.
     closings: FxHashMap<(HerdIn, Vec<u64>, usize, bool), Closing>,
     conditions: FxHashMap<HerdIn, Vec<Condition>>,
+    open_clauses: OpenClauses,
     /// The first rule met that asks the same as another.
     originals: FxHashMap<RuleId, RuleId>,
     checks: FxHashMap<Check, RuleId>,
@@ -59,7 +60,7 @@ pub(super) struct HerdSite {
 #[derive(PartialEq, Eq, Hash)]
 enum Seeming {
     Scalar(Guise),
-    Container(Outcome),
+    Container(Gist),
 }
 
 /// What an opening bracket does to a herd.
@@ -81,8 +82,17 @@ pub(super) struct Closing {
 }
 
 impl Memo {
+    /// The configuration just inside a `container` to which automata come by the `roots`.
+    pub(super) fn first(&mut self, program: &Program, container: Container, roots: Vec<Entry>) -> Config {
+        let layout = self.layout(program, container, roots);
+        let all = (0..).map(StrandId).zip(layout.strands.iter().map(|strand| strand.first)).collect();
+        let live = Strands::plain(all).without_hopeless(program, &layout, false);
+        let strands = Strands::new(&layout, live, |live| self.herd(&layout, live));
+        Config::new(layout, strands, 0)
+    }
+
     /// The layout of a `container` to which automata come by the `roots`.
-    pub(super) fn layout(
+    fn layout(
         &mut self,
         program: &Program,
         container: Container,
@@ -159,38 +169,28 @@ impl Memo {
         value: Finished<'_>,
     ) -> Result<(Arc<Herd>, Vec<usize>), Undecided> {
         let (program, layout) = (matchers.model().program(), &site.site.config.layout);
-        let (seeming, naming) = match value {
+        let (seeming, naming, judge, common);
+        match value {
             Finished::Scalar(scalar) => {
-                let (guise, naming) = site.values.disguise(matchers, scalar);
-                (Seeming::Scalar(guise), naming.to_vec())
+                let (guise, few) = site.values.disguise(matchers, scalar);
+                judge = Judge::Scalar(ScalarJudge::in_guise(matchers, scalar, guise.is_anonymous()));
+                (seeming, naming) = (Seeming::Scalar(guise), few.to_vec());
             }
             Finished::Container(outcome) => {
-                let mut naming = Vec::new();
-                let outcome = outcome.keeping(|entry| match site.readers.get(&entry) {
-                    Some(many) if many.len() > few_of(layout.family_count()) => true,
-                    few => {
-                        naming.extend(few.into_iter().flatten());
-                        false
-                    }
-                });
-                (Seeming::Container(outcome), naming)
+                let readers = |entry| site.readers.get(&entry).map_or(&[][..], Vec::as_slice);
+                let is_common = |entry| readers(entry).len() > few_of(layout.family_count());
+                common = outcome.keeping(is_common);
+                (judge, seeming) = (Judge::Container(program, &common), Seeming::Container(common.gist()));
+                naming = outcome.own_entries().filter(|&entry| !is_common(entry)).flat_map(readers).copied().collect();
             }
-        };
+        }
         let key = (site.number, seeming);
         if let Some(herd) = self.steps.get(&key) {
             return Ok((herd.clone(), naming));
         }
-        let (judge, weight) = match (&key.1, value) {
-            (Seeming::Scalar(guise), Finished::Scalar(scalar)) => {
-                (Judge::Scalar(ScalarJudge::in_guise(matchers, scalar, guise.is_anonymous())), guise.weight())
-            }
-            (Seeming::Container(outcome), _) | (_, Finished::Container(outcome)) => {
-                (Judge::Container(program, outcome), outcome.weight())
-            }
-        };
         let stepped = site.site.step(program, &site.picks, judge)?.strands;
         let herd = self.herd(layout, stepped.without_hopeless(program, layout, true));
-        self.weight += 2 * weight;
+        self.weight += 256 + site.values.tests();
         self.steps.insert(key, herd.clone());
         Ok((herd, naming))
     }
@@ -206,7 +206,7 @@ impl Memo {
             return known.clone();
         }
         let inner =
-            Config::first(program, self.layout(program, container, site.readers.keys().copied().collect()));
+            self.first(program, container, site.readers.keys().copied().collect());
         let prospects = site.site.prospects(program, &site.picks, &inner, container);
         let [at_best, at_worst] = [false, true].map(|have_fallen| {
             let fails = |pick: usize| prospects[pick].fails(&|_: StrandId| have_fallen);
@@ -251,18 +251,17 @@ impl Memo {
         Ok(Some((closing, watching)))
     }
 
-    /// The conditions on which the closing of `herd` depends.
-    pub(super) fn conditions(
-        &mut self,
-        program: &Program,
-        layout: &Arc<Layout>,
-        herd: &Arc<Herd>,
-    ) -> &[Condition] {
-        self.conditions.entry((layout.clone(), herd.clone())).or_insert_with(|| {
-            let conditions = layout.open_conditions(program, &herd.live);
-            self.weight += 2 * size_of_val(&conditions[..]);
-            conditions
-        })
+    /// The conditions that can matter to the `strands` of `layout`. One in a clause that is already broken cannot.
+    pub(super) fn conditions(&mut self, program: &Program, layout: &Arc<Layout>, strands: &Strands) -> Vec<Condition> {
+        let mut conditions = layout.open_conditions(program, &mut self.open_clauses, &strands.own);
+        if let Some(herd) = &strands.herd {
+            conditions.extend_from_slice(self.conditions.entry((layout.clone(), herd.clone())).or_insert_with(|| {
+                let conditions = layout.open_conditions(program, &mut self.open_clauses, &herd.live);
+                self.weight += 2 * size_of_val(&conditions[..]);
+                conditions
+            }));
+        }
+        conditions
     }
 
     fn herd(&mut self, layout: &Arc<Layout>, live: Live) -> Arc<Herd> {
@@ -282,6 +281,6 @@ impl Opening {
             return self.inner.clone();
         }
         entries.extend(self.site.readers.keys());
-        Config::first(program, memo.layout(program, self.container, entries))
+        memo.first(program, self.container, entries)
     }
 }

@@ -39,7 +39,7 @@ impl Site {
         let opening = herd_site.map(|herd_site| memo.opening(program, &herd_site, container));
         let mut inner = match &opening {
             Some(opening) => opening.inside(program, memo, entries),
-            None => Config::first(program, memo.layout(program, container, entries)),
+            None => memo.first(program, container, entries),
         };
 
         let prospects = site.prospects(program, &picks, &inner, container);

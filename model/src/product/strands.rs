@@ -47,11 +47,11 @@ pub(super) struct Counts {
 }
 
 impl Strands {
-    /// These `live` strands of `layout`, in a herd if they are many.
-    pub(super) fn new(layout: &Layout, live: Live) -> Self {
+    /// These `live` strands of `layout`, of which it makes a `herd` if they are many.
+    pub(super) fn new(layout: &Layout, live: Live, herd: impl FnOnce(Live) -> Arc<Herd>) -> Self {
         let Some(families) = &layout.families else { return Self::plain(live) };
         let (own, others) = live.into_iter().partition(|&(id, _)| families.of(id).is_none());
-        let mut strands = Self { own, herd: Some(Arc::new(Herd::new(layout, others))), apart: Vec::new() };
+        let mut strands = Self { own, herd: Some(herd(others)), apart: Vec::new() };
         strands.tidy(layout);
         strands
     }

@@ -79,7 +79,7 @@ impl Run {
     pub(crate) fn final_counts(&mut self) -> (u64, Option<u64>) {
         let row = &self.table[self.top.row];
         let len =
-            self.notes.ledger.facts(row.ledger, &row.config.layout, &self.top.keys_seen, self.top.len).len;
+            self.notes.ledger.facts(row, &self.top.keys_seen, self.top.len).len;
         (len, if row.is_unique { self.notes.fingerprints.repeat() } else { None })
     }
 

@@ -77,7 +77,7 @@ impl Run {
             None => self.restart_outside(offset),
             Some(container) => {
                 self.restart(&boundary.config, offset);
-                self.notes.ledger.open(&boundary.config.layout);
+                self.notes.ledger.open(&self.table[self.top.row]);
                 if boundary.has_fingerprints {
                     self.notes.fingerprints.continue_in(container);
                 }

@@ -7,7 +7,7 @@
 use roca_json_model::product::{Config, Facts, Layout};
 
 use super::hash::{Fingerprint, Hasher};
-use crate::table::LedgerNeeds;
+use crate::table::{LedgerNeeds, Row};
 
 #[derive(Default)]
 pub(crate) struct Ledger {
@@ -49,15 +49,17 @@ impl Ledger {
     }
 
     #[inline]
-    pub(super) fn open(&mut self, layout: &Layout) {
-        self.words.resize(self.words.len() + LedgerNeeds::of(layout).words(), 0);
-        if let Some(enough) = layout.counted_keys {
+    pub(super) fn open(&mut self, row: &Row) {
+        self.words.resize(self.words.len() + row.ledger.words(), 0);
+        if row.ledger.counts_keys
+            && let Some(enough) = row.config.layout.counted_keys
+        {
             let (list, weed_at) = (std::mem::take(&mut self.spare), enough.try_into().unwrap_or(usize::MAX));
             self.counted.push(CountedKeys { list, enough, has_enough: false, weed_at });
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn close(&mut self, needs: LedgerNeeds) {
         self.words.truncate(self.words.len() - needs.words());
         if let Some(CountedKeys { mut list, .. }) = self.counted.pop_if(|_| needs.counts_keys) {
@@ -119,18 +121,13 @@ impl Ledger {
     }
 
     /// The facts of the innermost container, given those in its frame.
-    #[inline]
-    pub(super) fn facts<'a>(
-        &'a mut self,
-        needs: LedgerNeeds,
-        layout: &Layout,
-        keys_seen: &'a u64,
-        mut len: u64,
-    ) -> Facts<'a> {
+    #[inline(always)]
+    pub(super) fn facts<'a>(&'a mut self, row: &Row, keys_seen: &'a u64, mut len: u64) -> Facts<'a> {
+        let needs = row.ledger;
         if let Some(keys) = self.counted.last_mut().filter(|keys| needs.counts_keys && !keys.has_enough) {
             // Repeats can only lower the count, so it is enough to see that it reaches the last size below it.
             let reached =
-                layout.sizes.iter().copied().take_while(|&size| size <= keys.list.len() as u64).last();
+                row.config.layout.sizes.iter().copied().take_while(|&size| size <= keys.list.len() as u64).last();
             if !keys.starts_with_distinct(reached.unwrap_or(0) as usize) {
                 self.peak = self.peak.max(self.held);
                 self.held -= keys.weed();

@@ -325,6 +325,7 @@ impl Run {
             return false;
         };
         if unread.is_none() {
+            self.table.make_room_for_shortcuts();
             let len = input.from(start).len().min(self.window);
             let ahead = input.foreseen.map(|(piece, address)| address + start.saturating_sub(piece) as usize);
             input.note(

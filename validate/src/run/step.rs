@@ -167,7 +167,7 @@ impl Run {
         let facts = Facts {
             has_repeat: layout.is_unique && self.notes.fingerprints.repeat().is_some(),
             text: if layout.is_delegated { input.slice(top.start..self.offset + 1) } else { &[] },
-            ..self.notes.ledger.facts(self.table[top.row].ledger, layout, &top.keys_seen, top.len)
+            ..self.notes.ledger.facts(&self.table[top.row], &top.keys_seen, top.len)
         };
         let outcome = self.table.close(top.row, &facts);
         let next = outcome.and_then(|outcome| self.table.after_container(slot, container, outcome));
@@ -202,7 +202,7 @@ impl Run {
     pub(super) fn open(&mut self, container: Container, row: RowId) {
         self.outer.push(std::mem::replace(&mut self.top, Frame::new(&self.table, row, self.offset)));
         let layout = &self.table[row].config.layout;
-        self.notes.ledger.open(layout);
+        self.notes.ledger.open(&self.table[row]);
         if layout.is_unique || self.notes.fingerprints.is_active() {
             self.notes.fingerprints.open(container, layout.is_unique);
         }

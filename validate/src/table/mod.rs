@@ -34,7 +34,7 @@ use classify::{Class, Groups, Numbers};
 pub(crate) use id::{Answer, Next, OutcomeId, RowId, SlotId};
 pub(crate) use kind::{ValueKind, small_integer};
 pub(crate) use row::{LedgerNeeds, Row, key_note};
-use shortcuts::Shortcuts;
+use shortcuts::{Entries, Shortcuts};
 pub(crate) use shortcuts::Tag;
 pub(crate) use text::Text;
 
@@ -80,7 +80,7 @@ pub(crate) struct Table {
     rows: Vec<Row>,
     slots: Vec<Slot>,
     outcomes: Vec<Outcome>,
-    shortcuts: Box<Shortcuts>,
+    shortcuts: Shortcuts,
     /// By row, least length that is alike, and results of the row's conditions.
     closings: FxHashMap<(RowId, u64, [Class; 2]), OutcomeId>,
     /// What a container with some outcome leads to in some slot.
@@ -111,10 +111,16 @@ struct Contents {
 pub(crate) struct Known<'a> {
     rows: &'a [Row],
     slots: &'a [Slot],
-    shortcuts: &'a Shortcuts,
+    shortcuts: Entries<'a>,
 }
 
 impl<'a> Known<'a> {
+    /// A copy for a loop, which then needs fewer checks.
+    #[inline(always)]
+    pub(crate) fn for_loop(self) -> Self {
+        Self { shortcuts: self.shortcuts.checked(), ..self }
+    }
+
     /// The row that `next` names, unless it is no row's name.
     #[inline(always)]
     pub(crate) fn row(&self, next: Next) -> Option<&'a Row> {
@@ -136,7 +142,7 @@ impl<'a> Known<'a> {
 impl Table {
     #[inline(always)]
     pub(crate) fn known(&self) -> Known<'_> {
-        Known { rows: &self.rows, slots: &self.slots, shortcuts: &self.shortcuts }
+        Known { rows: &self.rows, slots: &self.slots, shortcuts: self.shortcuts.entries() }
     }
 
     #[inline(always)]

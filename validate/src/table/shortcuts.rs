@@ -1,6 +1,6 @@
 //! From a name in the input to its answer in one look: a hash, and one wide comparison.
 //!
-//! All rows and slots share this one small cache. It holds only names that the schema spells out, as
+//! All rows and slots share this one cache. It holds only names that the schema spells out, as
 //! keys or in an `enum`, and only those that the input uses. Whatever it lacks, a [`Choice`] knows, at the
 //! cost of hashing the whole string.
 
@@ -10,14 +10,25 @@ use super::text::Text;
 use super::{Answer, Choice, Known, RowId, SlotId, Strings, Table};
 use crate::scan::{Lanes, WIDTH, Words};
 
-const ENTRIES: usize = 2048;
+/// How many entries there are at first.
+const FIRST_SIZE: usize = 2048;
+/// Up to so many entries they may take more memory than the rest of the table.
+const FREE_SIZE: usize = 16 * FIRST_SIZE;
 
 /// Names one row or slot among all, and scatters its names over the cache.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Tag(u32);
 
-#[repr(transparent)]
-pub(super) struct Shortcuts([Cell<Entry>; ENTRIES]);
+pub(super) struct Shortcuts {
+    /// As many as a power of two.
+    entries: Box<[Cell<Entry>]>,
+    /// How many of them are taken.
+    taken: Cell<usize>,
+}
+
+/// The entries, and the last index among them.
+#[derive(Clone, Copy)]
+pub(super) struct Entries<'a>(&'a [Cell<Entry>], usize);
 
 #[derive(Clone, Copy)]
 #[repr(C, align(64))]
@@ -48,8 +59,31 @@ impl Tag {
 }
 
 impl Shortcuts {
-    pub(super) fn new() -> Box<Self> {
-        Box::new(Self([const { Cell::new(VACANT) }; ENTRIES]))
+    pub(super) fn new() -> Self {
+        Self::of_size(FIRST_SIZE)
+    }
+
+    fn of_size(size: usize) -> Self {
+        Self { entries: vec![Cell::new(VACANT); size].into(), taken: Cell::new(0) }
+    }
+
+    #[inline(always)]
+    pub(super) fn entries(&self) -> Entries<'_> {
+        Entries(&self.entries, self.entries.len() - 1)
+    }
+}
+
+impl<'a> Entries<'a> {
+    /// The same, in a way that tells the compiler that no index needs a check.
+    #[inline(always)]
+    pub(super) fn checked(self) -> Self {
+        Self(&self.0[..=self.1], self.1)
+    }
+
+    /// The entry for `text` under `tag`, or if `beside` is 1 the one beside that.
+    #[inline(always)]
+    fn get(self, tag: Tag, text: Text<'_>, beside: usize) -> &'a Cell<Entry> {
+        &self.0[(text.digest().scatter(tag.0) ^ beside) & self.1]
     }
 }
 
@@ -71,7 +105,7 @@ impl Known<'_> {
         tag: Tag,
         text: Text<'_>,
     ) -> Option<(A, u64)> {
-        self.shortcuts.0[text.digest().scatter::<ENTRIES>(tag.0)].get().answer(lanes, tag, text)
+        self.shortcuts.get(tag, text, 0).get().answer(lanes, tag, text)
     }
 }
 
@@ -95,8 +129,7 @@ impl Table {
     ) -> (A, u64) {
         let bytes = text.bytes();
         if choice.classifier.names.may_hold(text) {
-            let index = text.digest().scatter::<ENTRIES>(tag.0);
-            let (own, beside) = (&self.shortcuts.0[index], &self.shortcuts.0[index ^ 1]);
+            let [own, beside] = [0, 1].map(|beside| self.shortcuts.entries().get(tag, text, beside));
             if let Some(known) = beside.get().answer(Words, tag, text) {
                 return known;
             }
@@ -114,10 +147,20 @@ impl Table {
                         note: name.note,
                         tag,
                     });
+self.shortcuts.taken.update(|taken| taken + 1);
                 }
                 return (answer, name.note);
             }
         }
         (choice.get(choice.classifier.unnamed(&self.matchers, &self.groups, bytes)), 0)
+    }
+
+    /// Starts a larger cache if this one is crowded. A name that is not in its own entry costs several times as much.
+    #[inline]
+    pub(crate) fn make_room_for_shortcuts(&mut self) {
+        let size = self.shortcuts.entries.len();
+        if self.shortcuts.taken.get() > size / 8 && 4 * size <= FREE_SIZE.max(self.weight / size_of::<Entry>()) {
+            self.shortcuts = Shortcuts::of_size(4 * size);
+        }
     }
 }

@@ -70,10 +70,11 @@ impl Digest {
         Self(term(first, 0x9E37_79B1).wrapping_add(term(last, 0x85EB_CA77)).wrapping_add(span))
     }
 
-    /// One of `N` buckets, a power of two. Each `odd` factor scatters the digests in another way.
+    /// A number whose low bits choose a bucket. Each `odd` factor scatters the digests in another way.
     #[inline(always)]
-    pub(super) fn scatter<const N: usize>(self, odd: u32) -> usize {
-        (self.0.wrapping_mul(odd) >> (u32::BITS - N.ilog2())) as usize
+    pub(super) fn scatter(self, odd: u32) -> usize {
+        // From here on, the bits of a product depend on every byte of the digest.
+        ((u64::from(self.0) * u64::from(odd)) >> 24) as usize
     }
 }
 

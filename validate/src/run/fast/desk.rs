@@ -165,7 +165,7 @@ impl<'a> Desk<'a> {
         if !self.notes.fingerprints.is_active() && row.take_unsketched() {
             return None;
         }
-        self.notes.ledger.open(&row.config.layout);
+        self.notes.ledger.open(row);
         Some(())
     }
 
@@ -198,7 +198,7 @@ impl<'a> Desk<'a> {
         if !has_repeat && !row.ledger.is_needed() {
             return Some(self.table.known_plain_outcome(row, keys_seen, len));
         }
-        let facts = notes.ledger.facts(row.ledger, &row.config.layout, &keys_seen, len);
+        let facts = notes.ledger.facts(row, &keys_seen, len);
         Some(match container {
             Container::Object => self.table.known_ledger_outcome(row, &facts),
             Container::Array => self.table.known_outcome(row, &Facts { has_repeat, ..facts }),

@@ -83,7 +83,7 @@ impl<'a, 'd, L: Lanes, const FINGERPRINTS: bool> Reader<'a, 'd, L, FINGERPRINTS>
             mark: desk.mark,
             level,
             row: desk.stack.rows[level],
-            known: desk.known,
+            known: desk.known.for_loop(),
             deepest: desk.stack.deepest,
             desk,
         }
