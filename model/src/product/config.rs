@@ -1,17 +1,18 @@
 //! Where the strands of one container stand, between two of its values.
 
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use super::layout::{Layout, StrandId};
 use super::site::Site;
-use super::strands::{Live, Strands};
+use super::strands::{Live, Strands, are_equal};
 use crate::syntax::Container;
 
 /// A configuration of the strands in one container. It refers to no table, so all threads agree on it.
 ///
 /// Counts are not part of it, or there would be a configuration for each. Whoever reads the container
 /// keeps them, and hands them in as [`Facts`](super::Facts) at the closing bracket.
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Eq)]
 pub struct Config {
     /// Which strands read the container.
     pub layout: Arc<Layout>,
@@ -52,8 +53,7 @@ impl Config {
     #[inline]
     pub fn has_states_of(&self, other: &Self) -> bool {
         match (&self.strands.herd, &other.strands.herd) {
-            // Item by item, because `memcmp` on empty vectors is very slow on some processors.
-            (None, None) => self.strands.own.iter().eq(&other.strands.own),
+            (None, None) => self.strands.own == other.strands.own,
             (ours, theirs) if ours == theirs => self.strands == other.strands,
             _ => self.live() == other.live(),
         }
@@ -97,5 +97,19 @@ impl Config {
         };
         self.needed.iter().any(|&strand| !left.state(&self.layout, strand).is_live())
             || (self.needs_a_root && !has_a_root())
+    }
+}
+
+impl PartialEq for Config {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.layout, self.position, &self.strands) == (&other.layout, other.position, &other.strands)
+            && (&self.needed, self.needs_a_root) == (&other.needed, other.needs_a_root)
+            && are_equal(&self.hits, &other.hits)
+    }
+}
+
+impl Hash for Config {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        (&self.layout, self.position, &self.strands, &self.hits, &self.needed).hash(hasher);
     }
 }

@@ -204,7 +204,12 @@ impl Strands {
 
 impl Layout {
     /// The conditions of the `live` strands that can matter.
-    pub(super) fn open_conditions(&self, program: &Program, known: &mut OpenClauses, live: &Live) -> Vec<Condition> {
+    pub(super) fn open_conditions(
+        &self,
+        program: &Program,
+        known: &mut OpenClauses,
+        live: &Live,
+    ) -> Vec<Condition> {
         let mut conditions = Vec::new();
         for (strand, state) in live.iter().map(|&(id, state)| (&self[id], state)) {
             let automaton = program.units[strand.entry.unit.index()].automaton;

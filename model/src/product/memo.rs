@@ -92,12 +92,7 @@ impl Memo {
     }
 
     /// The layout of a `container` to which automata come by the `roots`.
-    fn layout(
-        &mut self,
-        program: &Program,
-        container: Container,
-        mut roots: Vec<Entry>,
-    ) -> Arc<Layout> {
+    fn layout(&mut self, program: &Program, container: Container, mut roots: Vec<Entry>) -> Arc<Layout> {
         roots.sort_unstable();
         roots.dedup();
         let known = self.layouts.entry((container, roots)).or_insert_with_key(|(_, roots)| {
@@ -181,7 +176,12 @@ impl Memo {
                 let is_common = |entry| readers(entry).len() > few_of(layout.family_count());
                 common = outcome.keeping(is_common);
                 (judge, seeming) = (Judge::Container(program, &common), Seeming::Container(common.gist()));
-                naming = outcome.own_entries().filter(|&entry| !is_common(entry)).flat_map(readers).copied().collect();
+                naming = outcome
+                    .own_entries()
+                    .filter(|&entry| !is_common(entry))
+                    .flat_map(readers)
+                    .copied()
+                    .collect();
             }
         }
         let key = (site.number, seeming);
@@ -205,8 +205,7 @@ impl Memo {
         if let Some(known) = self.openings.get(&(site.number, container)) {
             return known.clone();
         }
-        let inner =
-            self.first(program, container, site.readers.keys().copied().collect());
+        let inner = self.first(program, container, site.readers.keys().copied().collect());
         let prospects = site.site.prospects(program, &site.picks, &inner, container);
         let [at_best, at_worst] = [false, true].map(|have_fallen| {
             let fails = |pick: usize| prospects[pick].fails(&|_: StrandId| have_fallen);
@@ -252,14 +251,21 @@ impl Memo {
     }
 
     /// The conditions that can matter to the `strands` of `layout`. One in a clause that is already broken cannot.
-    pub(super) fn conditions(&mut self, program: &Program, layout: &Arc<Layout>, strands: &Strands) -> Vec<Condition> {
+    pub(super) fn conditions(
+        &mut self,
+        program: &Program,
+        layout: &Arc<Layout>,
+        strands: &Strands,
+    ) -> Vec<Condition> {
         let mut conditions = layout.open_conditions(program, &mut self.open_clauses, &strands.own);
         if let Some(herd) = &strands.herd {
-            conditions.extend_from_slice(self.conditions.entry((layout.clone(), herd.clone())).or_insert_with(|| {
-                let conditions = layout.open_conditions(program, &mut self.open_clauses, &herd.live);
-                self.weight += 2 * size_of_val(&conditions[..]);
-                conditions
-            }));
+            conditions.extend_from_slice(
+                self.conditions.entry((layout.clone(), herd.clone())).or_insert_with(|| {
+                    let conditions = layout.open_conditions(program, &mut self.open_clauses, &herd.live);
+                    self.weight += 2 * size_of_val(&conditions[..]);
+                    conditions
+                }),
+            );
         }
         conditions
     }

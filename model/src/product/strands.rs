@@ -19,7 +19,7 @@ use crate::automaton::StateId;
 /// Some strands that have not fallen into their bins, in order, each with its state.
 pub(super) type Live = Vec<(StrandId, StateId)>;
 
-#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Default, Eq)]
 pub(super) struct Strands {
     /// Without a herd, all that are live. With one, those of the trunk and of the families that are `apart`.
     pub(super) own: Live,
@@ -165,6 +165,23 @@ pub(super) fn state_of(live: &Live, strand: StrandId) -> StateId {
 
 fn members(layout: &Layout, family: usize) -> &[StrandId] {
     layout.families.as_ref().map_or(&[], |families| &families.members[family])
+}
+
+/// Item by item, because `memcmp` on empty vectors is very slow on some processors.
+pub(super) fn are_equal(left: &[usize], right: &[usize]) -> bool {
+    left.iter().eq(right)
+}
+
+impl PartialEq for Strands {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.own, &self.herd) == (&other.own, &other.herd) && are_equal(&self.apart, &other.apart)
+    }
+}
+
+impl Hash for Strands {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        (&self.own, &self.herd, &self.apart).hash(hasher);
+    }
 }
 
 /// Herds are compared only within one layout.

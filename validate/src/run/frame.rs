@@ -78,8 +78,7 @@ impl Run {
     /// The number of items or distinct keys of the innermost container, and the index of its first repeated item.
     pub(crate) fn final_counts(&mut self) -> (u64, Option<u64>) {
         let row = &self.table[self.top.row];
-        let len =
-            self.notes.ledger.facts(row, &self.top.keys_seen, self.top.len).len;
+        let len = self.notes.ledger.facts(row, &self.top.keys_seen, self.top.len).len;
         (len, if row.is_unique { self.notes.fingerprints.repeat() } else { None })
     }
 

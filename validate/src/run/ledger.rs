@@ -90,10 +90,20 @@ impl Ledger {
         if !needs.has_key_bits {
             return note;
         }
-        if let Some(number) = note.checked_sub(1) {
-            self.own_words(needs.words())[number as usize / 64] |= 1 << (number % 64);
-        }
+        self.set_bit(needs, note);
         0
+    }
+
+    /// The same where the ledger has the bits.
+    #[inline(always)]
+    pub(super) fn set_bit(&mut self, needs: LedgerNeeds, note: u64) {
+        // For a key that is not watched this lies past the end.
+        let (number, first) = (note.wrapping_sub(1), self.words.len().wrapping_sub(needs.words()));
+        if let Some(word) =
+            usize::try_from(number / 64).ok().and_then(|word| self.words.get_mut(first.wrapping_add(word)))
+        {
+            *word |= 1 << (number % 64);
+        }
     }
 
     #[inline(always)]
@@ -126,8 +136,14 @@ impl Ledger {
         let needs = row.ledger;
         if let Some(keys) = self.counted.last_mut().filter(|keys| needs.counts_keys && !keys.has_enough) {
             // Repeats can only lower the count, so it is enough to see that it reaches the last size below it.
-            let reached =
-                row.config.layout.sizes.iter().copied().take_while(|&size| size <= keys.list.len() as u64).last();
+            let reached = row
+                .config
+                .layout
+                .sizes
+                .iter()
+                .copied()
+                .take_while(|&size| size <= keys.list.len() as u64)
+                .last();
             if !keys.starts_with_distinct(reached.unwrap_or(0) as usize) {
                 self.peak = self.peak.max(self.held);
                 self.held -= keys.weed();

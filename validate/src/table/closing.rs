@@ -4,6 +4,8 @@
 //! results, have the same outcome. In front of that stands the row's last close, which one comparison of the
 //! frame's bits and one of its length recognise.
 
+use std::cell::Cell;
+
 use roca_json_model::matchers::Undecided;
 use roca_json_model::product::Facts;
 use roca_json_model::syntax::Container;
@@ -13,7 +15,7 @@ use super::conditions::Conditions;
 use super::{Answer, OutcomeId, Row, RowId, Slot, Table};
 
 /// The outcome for a container without a repeat, whose keys under `mask` are `seen`, and whose length is in
-/// `least..=least + more`. For an object with a ledger no keys match here: its [`Conditions`] remember them.
+/// `least..=least + more`. For an object with a ledger no keys match here: its row has [`LastKeys`].
 #[derive(Clone, Copy)]
 pub(super) struct LastClose {
     mask: u64,
@@ -21,6 +23,38 @@ pub(super) struct LastClose {
     least: u64,
     more: u32,
     outcome: OutcomeId,
+}
+
+/// The keys of the last object with a ledger that closed in a row, as far as its conditions read them.
+#[derive(Default)]
+#[repr(align(64))]
+pub(super) struct LastKeys {
+    /// Whether they read no more than these words of the keys seen.
+    is_complete: bool,
+    words: [u32; WORDS],
+    masks: [u64; WORDS],
+    seen: Cell<[u64; WORDS]>,
+}
+
+/// As many as fit a cache line.
+const WORDS: usize = 3;
+
+impl LastKeys {
+    fn new(conditions: &Conditions) -> Self {
+        let mut keys = Self { is_complete: conditions.masks.len() <= WORDS, ..Self::default() };
+        for (at, (&word, &mask)) in (0..WORDS).zip(&conditions.masks) {
+            (keys.words[at], keys.masks[at]) = (word as u32, mask);
+        }
+        keys
+    }
+
+    /// Takes the keys of the next object, and says whether they are surely the same.
+    #[inline(always)]
+    fn replace(&self, keys_seen: &[u64]) -> bool {
+        let seen = std::array::from_fn(|at| keys_seen[self.words[at] as usize] & self.masks[at]);
+        let differences = self.seen.replace(seen).into_iter().zip(seen).map(|(last, now)| last ^ now);
+        differences.fold(0, |any, differs| any | differs) == 0 && self.is_complete
+    }
 }
 
 impl LastClose {
@@ -55,7 +89,7 @@ impl Table {
         debug_assert!(!row.ledger.is_needed());
         let outcome = self.known_outcome(row, &Facts { keys_seen: &[keys_seen], len, ..Facts::default() });
         if let Some(conditions) = row.conditions.as_ref().filter(|_| outcome != OutcomeId::UNKNOWN) {
-            let mask = conditions.frame_keys();
+            let mask = conditions.masks.get(&0).copied().unwrap_or(0);
             row.last_close.set(LastClose { mask, seen: keys_seen & mask, ..row.closed(len, outcome) });
         }
         outcome
@@ -64,11 +98,10 @@ impl Table {
     /// The outcome of closing an object that has a ledger.
     #[inline(always)]
     pub(crate) fn known_ledger_outcome(&self, row: &Row, facts: &Facts<'_>) -> OutcomeId {
-        let (last, Some(conditions)) = (row.last_close.get(), &row.conditions) else {
+        let (last, Some(keys)) = (row.last_close.get(), self.last_keys.get(row.id.index())) else {
             return OutcomeId::UNKNOWN;
         };
-        if !(conditions.see_same_keys(facts) && last.has_len(facts.len) && last.outcome != OutcomeId::UNKNOWN)
-        {
+        if !(keys.replace(facts.keys_seen) && last.has_len(facts.len) && last.outcome != OutcomeId::UNKNOWN) {
             row.last_close.set(row.closed(facts.len, self.known_outcome(row, facts)));
         }
         row.last_close.get().outcome
@@ -92,7 +125,12 @@ impl Table {
         // A delegated rule reads the text, so its answer holds for no other container.
         if row.conditions.is_none() && !row.config.layout.is_delegated {
             let list = row.config.open_conditions(self.matchers.model().program(), &mut self.memo);
-            self.weight += row.conditions.insert(Box::new(Conditions::new(list))).weight();
+            let conditions = row.conditions.insert(Box::new(Conditions::new(list)));
+            self.weight += conditions.weight();
+            if row.ledger.is_needed() {
+                self.last_keys.resize_with(self.last_keys.len().max(id.index() + 1), LastKeys::default);
+                self.last_keys[id.index()] = LastKeys::new(conditions);
+            }
         }
         let outcome =
             row.config.close(&self.matchers, &mut self.memo, facts)?.map_or(OutcomeId::REJECT, |outcome| {

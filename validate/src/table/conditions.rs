@@ -1,6 +1,6 @@
 //! Sorts the containers that close in one row into classes, by the results of the row's conditions.
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 
 use roca_json_model::product::{Condition, Facts};
@@ -10,26 +10,17 @@ use super::classify::{Class, Results, number_of};
 
 /// Past so many conditions, each one on keys is asked only of an object that has its trigger.
 const FEW: usize = 8;
-/// Up to so many words of keys are quicker to compare with the last object's than to classify.
-const FEW_WORDS: usize = 4;
 
 /// The conditions that can still matter in one row.
 pub(super) struct Conditions {
-    /// The words of the keys seen that they read, in order.
-    words: Box<[Word]>,
+    /// The bits that they read of the keys seen, by word.
+    pub(super) masks: BTreeMap<usize, u64>,
     always: Vec<Condition>,
     results: Results,
     /// By a *trigger*: a key without which the result is that for an empty object. Each has its number and that result.
     triggered: FxHashMap<usize, Vec<(u32, bool, Condition)>>,
     /// Numbers the sets of those that have had another result together.
     sets: RefCell<FxHashMap<Vec<u32>, Class>>,
-}
-
-struct Word {
-    index: usize,
-    mask: u64,
-    /// What the last object had under the mask.
-    last: Cell<u64>,
 }
 
 impl Conditions {
@@ -39,9 +30,8 @@ impl Conditions {
             *masks.entry(key / 64).or_default() |= 1 << (key % 64);
             *readers.entry(key).or_default() += 1;
         }
-        let words = masks.into_iter().map(|(index, mask)| Word { index, mask, last: Cell::new(0) }).collect();
         let (is_long, (always, results, triggered, sets)) = (list.len() > FEW, Default::default());
-        let mut conditions = Self { words, always, results, triggered, sets };
+        let mut conditions = Self { masks, always, results, triggered, sets };
         for (number, condition) in (0..).zip(list) {
             let trigger = match condition {
                 Condition::Required { if_present: Some(key), .. } => Some((key, true)),
@@ -88,21 +78,6 @@ impl Conditions {
                 2 * number_of(&mut self.sets.borrow_mut(), others) + 2
             }
         }
-    }
-
-    /// The bits that they read of the keys in a frame.
-    pub(super) fn frame_keys(&self) -> u64 {
-        self.words.first().filter(|word| word.index == 0).map_or(0, |word| word.mask)
-    }
-
-    /// Whether a few comparisons show that they see the same keys in `facts` as at the last call.
-    #[inline(always)]
-    pub(super) fn see_same_keys(&self, facts: &Facts<'_>) -> bool {
-        let is_same = |word: &Word| {
-            let seen = facts.keys_seen[word.index] & word.mask;
-            word.last.replace(seen) == seen
-        };
-        self.words.len() <= FEW_WORDS && self.words.iter().fold(true, |all, word| all & is_same(word))
     }
 
     /// Roughly the bytes that it holds.

@@ -22,20 +22,22 @@ const WIDEST_ESCAPED: u64 = 12;
 
 impl Table {
     pub(crate) fn new(matchers: Matchers) -> Self {
-        let (memo, groups, rows, slots, outcomes, closings, returns, contents) = Default::default();
+        let (memo, groups, rows, last_keys, slots, outcomes) = Default::default();
+        let (closings, returns, contents, weight) = Default::default();
         let shortcuts = Shortcuts::new();
         let mut table = Self {
             matchers,
             memo,
             groups,
             rows,
+            last_keys,
             slots,
             outcomes,
             shortcuts,
             closings,
             returns,
             contents,
-            weight: 0,
+            weight,
         };
         table.row(&Config::documents(None));
         table
@@ -43,8 +45,8 @@ impl Table {
 
     /// Forgets everything, which makes every id but [`RowId::DOCUMENTS`] meaningless.
     pub(crate) fn clear(&mut self) {
-        (self.rows, self.slots, self.outcomes, self.closings, self.returns, self.weight) = Default::default();
-        (self.contents, self.memo, self.groups) = Default::default();
+        (self.memo, self.groups, self.rows, self.last_keys, self.slots, self.outcomes) = Default::default();
+        (self.closings, self.returns, self.contents, self.weight) = Default::default();
         self.shortcuts = Shortcuts::new();
         self.row(&Config::documents(None));
     }
@@ -78,7 +80,7 @@ impl Table {
         });
         let reads_keys = keys.is_needed() || layout.counted_keys.is_some();
 
-        self.weight += 2 * size_of::<Row>() + config.weight();
+        self.weight += 3 * size_of::<Row>() + config.weight();
         self.rows.push(Row::new(id, config.clone(), keys.clone()));
         self.contents.rows.insert(config.clone(), id);
         if !reads_keys {

@@ -31,11 +31,12 @@ use choice::BySize;
 pub(crate) use choice::Choice;
 pub(crate) use classify::Strings;
 use classify::{Class, Groups, Numbers};
+use closing::LastKeys;
 pub(crate) use id::{Answer, Next, OutcomeId, RowId, SlotId};
 pub(crate) use kind::{ValueKind, small_integer};
 pub(crate) use row::{LedgerNeeds, Row, key_note};
-use shortcuts::{Entries, Shortcuts};
 pub(crate) use shortcuts::Tag;
+use shortcuts::{Entries, Shortcuts};
 pub(crate) use text::Text;
 
 /// A site: where a value stands. Here too the first cache line is the fast reader's.
@@ -78,6 +79,8 @@ pub(crate) struct Table {
     memo: Memo,
     groups: Groups,
     rows: Vec<Row>,
+    /// By row. Apart from the rows, they cost the usual one no room, and both are fetched at once.
+    last_keys: Vec<LastKeys>,
     slots: Vec<Slot>,
     outcomes: Vec<Outcome>,
     shortcuts: Shortcuts,

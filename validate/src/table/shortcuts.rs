@@ -147,7 +147,7 @@ impl Table {
                         note: name.note,
                         tag,
                     });
-self.shortcuts.taken.update(|taken| taken + 1);
+                    self.shortcuts.taken.update(|taken| taken + 1);
                 }
                 return (answer, name.note);
             }
@@ -159,7 +159,9 @@ self.shortcuts.taken.update(|taken| taken + 1);
     #[inline]
     pub(crate) fn make_room_for_shortcuts(&mut self) {
         let size = self.shortcuts.entries.len();
-        if self.shortcuts.taken.get() > size / 8 && 4 * size <= FREE_SIZE.max(self.weight / size_of::<Entry>()) {
+        if self.shortcuts.taken.get() > size / 8
+            && 4 * size <= FREE_SIZE.max(self.weight / size_of::<Entry>())
+        {
             self.shortcuts = Shortcuts::of_size(4 * size);
         }
     }

@@ -40,9 +40,9 @@ impl<'a> Desk<'a> {
     #[inline(never)]
     pub(super) fn unseen_key(&mut self, Place { mark, level }: Place) -> Option<&'a Slot> {
         let row = self.stack.rows[level % LEVELS];
-        let (slot, bit) = self.table.known_for_text(row.tag, &row.keys, self.tokens.text(mark, 1));
+        let (slot, note) = self.table.known_for_text(row.tag, &row.keys, self.tokens.text(mark, 1));
         // If the reader stops at this key, the careful one would only set the bit again.
-        self.stack.keys_seen[level % LEVELS] |= bit;
+        self.stack.keys_seen[level % LEVELS] |= self.notes.ledger.note_key(row.ledger, note);
         self.known.slot(slot)
     }
 

@@ -149,6 +149,8 @@ impl<'a, 'd, L: Lanes, const FINGERPRINTS: bool> Reader<'a, 'd, L, FINGERPRINTS>
                 return self.members_in(Self::named_key);
             } else if let Some(slot) = self.known.slot(self.row.slot) {
                 return self.members_in(|_| Some(slot));
+            } else if !self.row.ledger.counts_keys {
+                return self.members_in(Self::key_of_many);
             }
         }
         cold_path();
@@ -177,7 +179,7 @@ impl<'a, 'd, L: Lanes, const FINGERPRINTS: bool> Reader<'a, 'd, L, FINGERPRINTS>
         }
     }
 
-    /// The same in an object that has a ledger or is past its head. In that case the value of a listed key is left
+    /// The same in an object whose keys are counted, or that is past its head. In that case the value of a listed key is left
     /// to the careful reader.
     #[inline(always)]
     fn unusual_members(&mut self) -> Result<Took, Stopped> {
@@ -258,12 +260,28 @@ impl<'a, 'd, L: Lanes, const FINGERPRINTS: bool> Reader<'a, 'd, L, FINGERPRINTS>
         cold_path();
         match self.row.keys.for_stranger(key) {
             Some(slot) => self.known.slot(slot),
-            None => {
-                let slot = self.desk.unseen_key(self.place());
-                self.row = self.desk.stack.rows[self.level];
-                slot
-            }
+            None => self.unseen_key(),
         }
+    }
+
+    /// The same where so many keys are watched that their bits are in the ledger.
+    #[inline(always)]
+    fn key_of_many(&mut self) -> Option<&'a Slot> {
+        if let Some((slot, note)) =
+            self.known.at_a_glance(self.tokens.lanes, self.row.tag, self.tokens.text(self.mark, 1))
+        {
+            self.desk.notes.ledger.set_bit(self.row.ledger, note);
+            return self.known.slot(slot);
+        }
+        self.unseen_key()
+    }
+
+    #[inline(always)]
+    fn unseen_key(&mut self) -> Option<&'a Slot> {
+        cold_path();
+        let slot = self.desk.unseen_key(self.place());
+        self.row = self.desk.stack.rows[self.level];
+        slot
     }
 
     #[inline(always)]
