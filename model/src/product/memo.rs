@@ -130,12 +130,15 @@ impl Memo {
         };
         let (guise, naming) = families.keys.disguise(matchers, Scalar::String(&site.key));
         let key = ((layout.clone(), herd.clone()), config.position, guise);
-        if !self.sites.contains_key(&key) {
-            let config = Config::new(layout.clone(), Strands::plain(herd.live.clone()), config.position);
-            let herd_site = self.herd_site(matchers, Arc::new(config).site(&site.key), &key.2)?;
-            self.sites.insert(key.clone(), Arc::new(herd_site));
-        }
-        Ok((site.singling_out(naming), Some(self.sites[&key].clone())))
+        let herd_site = match self.sites.get(&key) {
+            Some(known) => known.clone(),
+            None => {
+                let config = Config::new(layout.clone(), Strands::plain(herd.live.clone()), config.position);
+                let new = self.herd_site(matchers, Arc::new(config).site(&site.key), &key.2)?;
+                self.sites.entry(key).or_insert(Arc::new(new)).clone()
+            }
+        };
+        Ok((site.clone().singling_out(naming), Some(herd_site)))
     }
 
     fn herd_site(&mut self, matchers: &Matchers, site: Site, key: &Guise) -> Result<HerdSite, Undecided> {

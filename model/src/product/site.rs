@@ -84,10 +84,12 @@ impl Site {
     }
 
     /// The same with these `families` out of the herd.
-    pub(super) fn singling_out(&self, families: &[usize]) -> Self {
-        let mut config = Config::clone(&self.config);
-        config.strands.single_out(&self.config.layout, families);
-        Arc::new(config).site(&self.key)
+    pub(super) fn singling_out(mut self, families: &[usize]) -> Self {
+        if !families.is_empty() {
+            let Config { strands, layout, .. } = Arc::make_mut(&mut self.config);
+            strands.single_out(layout, families);
+        }
+        self
     }
 
     /// The rules that apply to the value, of the live strands that are in no herd.

@@ -417,7 +417,8 @@ impl Graph {
     pub fn tests_on(&self, nodes: &[NodeId]) -> Vec<(RuleId, &Check)> {
         let (mut rules, mut seen, mut waiting) = (Vec::new(), FxHashSet::default(), nodes.to_vec());
         while let Some(node) = waiting.pop() {
-            if seen.insert(node) {
+            // Most nodes name no other, and need not be remembered: a rule may be listed twice.
+            if self.is_local(node) || seen.insert(node) {
                 rules.extend(self.rules(node).inspect(|(_, check)| waiting.extend(check.in_place())));
             }
         }

@@ -10,7 +10,7 @@ use roca_json_model::syntax::Container;
 
 use super::{
     Answer, BySize, Choice, Next, Numbers, OutcomeId, Picks, Return, Row, RowId, Shortcuts, Slot, SlotId,
-    Strings, Table, Tag, ValueKind,
+    Strings, Table, ValueKind,
 };
 
 /// Roughly the bytes that a name takes in a dictionary.
@@ -81,7 +81,7 @@ impl Table {
         let reads_keys = keys.is_needed() || layout.counted_keys.is_some();
 
         self.weight += 3 * size_of::<Row>() + config.weight();
-        self.rows.push(Row::new(id, config.clone(), keys.clone()));
+        self.shortcuts.push(&mut self.rows, Row::new(id, config.clone(), keys.clone()));
         self.contents.rows.insert(config.clone(), id);
         if !reads_keys {
             self.rows[id.index()].slot = self.slot(Arc::new(config.site(&[])));
@@ -93,22 +93,24 @@ impl Table {
         *self.contents.slots.entry(site).or_insert_with_key(|site| {
             self.weight += 2 * size_of::<Slot>() + site.key.len();
             let id = SlotId::new(self.slots.len());
-            self.slots.push(Slot {
-                next: [Next::UNKNOWN; 8],
-                last_returns: [Return::new(OutcomeId::UNKNOWN, Next::UNKNOWN); 2].map(Cell::new),
-                tag: Tag::of_slot(id),
-                plain_strings: BySize::NONE,
-                id,
-                empty: [const { Cell::new(Next::UNKNOWN) }; 2],
-                has_names: false,
-                strings: None,
-                numbers: [None, None],
-                naturals: BySize::NONE,
-                escaped_strings: BySize::NONE,
-                is_listed: site.config.layout.lists(&site.key),
-                forgiven: Next::UNKNOWN,
-                site: site.clone(),
-            });
+            self.shortcuts.push(
+                &mut self.slots,
+                Slot {
+                    next: [Next::UNKNOWN; 8],
+                    last_returns: [Return::new(OutcomeId::UNKNOWN, Next::UNKNOWN); 2].map(Cell::new),
+                    plain_strings: BySize::NONE,
+                    id,
+                    empty: [const { Cell::new(Next::UNKNOWN) }; 2],
+                    has_names: false,
+                    strings: None,
+                    numbers: [None, None],
+                    naturals: BySize::NONE,
+                    escaped_strings: BySize::NONE,
+                    is_listed: site.config.layout.lists(&site.key),
+                    forgiven: Next::UNKNOWN,
+                    site: site.clone(),
+                },
+            );
             id
         })
     }

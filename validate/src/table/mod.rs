@@ -35,7 +35,6 @@ use closing::LastKeys;
 pub(crate) use id::{Answer, Next, OutcomeId, RowId, SlotId};
 pub(crate) use kind::{ValueKind, small_integer};
 pub(crate) use row::{LedgerNeeds, Row, key_note};
-pub(crate) use shortcuts::Tag;
 use shortcuts::{Entries, Shortcuts};
 pub(crate) use text::Text;
 
@@ -48,7 +47,6 @@ pub(crate) struct Slot {
     last_returns: [Cell<Return>; 2],
     /// Strings without escapes whose size settles their class.
     pub(crate) plain_strings: BySize,
-    pub(crate) tag: Tag,
     /// Whether some rule spells out strings.
     pub(crate) has_names: bool,
     /// Whether some `properties` lists the key.

@@ -8,7 +8,7 @@ use roca_json_model::syntax::Container;
 
 use super::closing::LastClose;
 use super::conditions::Conditions;
-use super::{Choice, RowId, SlotId, Strings, Tag};
+use super::{Choice, RowId, SlotId, Strings};
 
 /// How many watched keys a frame has bits for. With more, all the bits are in the ledger.
 const KEYS_IN_FRAME: usize = u64::BITS as usize;
@@ -32,7 +32,6 @@ pub(crate) struct Row {
     /// The slot of the next value, unless its key decides that.
     pub(crate) slot: SlotId,
     pub(crate) id: RowId,
-    pub(crate) tag: Tag,
     pub(super) last_close: Cell<LastClose>,
     pub(crate) ledger: LedgerNeeds,
     /// From a key to its slot.
@@ -65,7 +64,6 @@ impl Row {
             unsketched: Cell::new(0),
             slot: if ledger.is_needed() { SlotId::BY_LEDGER_KEY } else { SlotId::BY_KEY },
             id,
-            tag: Tag::of_row(id),
             last_close: Cell::new(LastClose::NONE),
             ledger,
             keys: Choice::new(keys),

@@ -7,7 +7,7 @@
 use std::cell::Cell;
 
 use super::text::Text;
-use super::{Answer, Choice, Known, RowId, SlotId, Strings, Table};
+use super::{Answer, Choice, Known, Row, Slot, Strings, Table};
 use crate::scan::{Lanes, WIDTH, Words};
 
 /// How many entries there are at first.
@@ -15,9 +15,10 @@ const FIRST_SIZE: usize = 2048;
 /// Up to so many entries they may take more memory than the rest of the table.
 const FREE_SIZE: usize = 16 * FIRST_SIZE;
 
-/// Names one row or slot among all, and scatters its names over the cache.
+/// Names one row or slot among all by its address, so that looking up a name need not wait until that is fetched.
+/// The cache is emptied whenever rows or slots move.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Tag(u32);
+pub(crate) struct Tag(usize);
 
 pub(super) struct Shortcuts {
     /// As many as a power of two.
@@ -43,24 +44,31 @@ struct Entry {
 
 const VACANT: Entry = Entry { quoted: [0; WIDTH], used: 0, answer: 0, note: 0, tag: Tag(0) };
 
-impl Tag {
-    pub(super) fn of_row(id: RowId) -> Self {
-        Self::new(2 * id.index() as u32)
+impl Row {
+    #[inline(always)]
+    pub(crate) fn tag(&self) -> Tag {
+        Tag(std::ptr::from_ref(self).addr())
     }
+}
 
-    pub(super) fn of_slot(id: SlotId) -> Self {
-        Self::new(2 * id.index() as u32 + 1)
-    }
-
-    /// A product of odd numbers: never that of a vacant entry, and no two alike.
-    fn new(number: u32) -> Self {
-        Self((2 * number + 1).wrapping_mul(0x9E37_79B9))
+impl Slot {
+    #[inline(always)]
+    pub(crate) fn tag(&self) -> Tag {
+        Tag(std::ptr::from_ref(self).addr())
     }
 }
 
 impl Shortcuts {
     pub(super) fn new() -> Self {
         Self::of_size(FIRST_SIZE)
+    }
+
+    /// Adds `item` to a `list` of rows or slots.
+    pub(super) fn push<T>(&mut self, list: &mut Vec<T>, item: T) {
+        if list.len() == list.capacity() && self.taken.take() > 0 {
+            self.entries.fill(Cell::new(VACANT));
+        }
+        list.push(item);
     }
 
     fn of_size(size: usize) -> Self {
@@ -83,7 +91,7 @@ impl<'a> Entries<'a> {
     /// The entry for `text` under `tag`, or if `beside` is 1 the one beside that.
     #[inline(always)]
     fn get(self, tag: Tag, text: Text<'_>, beside: usize) -> &'a Cell<Entry> {
-        &self.0[(text.digest().scatter(tag.0) ^ beside) & self.1]
+        &self.0[(text.digest().scatter(tag.0 as u32) ^ beside) & self.1]
     }
 }
 

@@ -70,11 +70,11 @@ impl Digest {
         Self(term(first, 0x9E37_79B1).wrapping_add(term(last, 0x85EB_CA77)).wrapping_add(span))
     }
 
-    /// A number whose low bits choose a bucket. Each `odd` factor scatters the digests in another way.
+    /// A number whose low bits choose a bucket. Each `salt` puts the digests elsewhere.
     #[inline(always)]
-    pub(super) fn scatter(self, odd: u32) -> usize {
+    pub(super) fn scatter(self, salt: u32) -> usize {
         // From here on, the bits of a product depend on every byte of the digest.
-        ((u64::from(self.0) * u64::from(odd)) >> 24) as usize
+        ((u64::from(self.0.wrapping_add(salt)) * 0x61C8_8647) >> 24) as usize
     }
 }
 

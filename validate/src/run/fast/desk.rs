@@ -40,7 +40,7 @@ impl<'a> Desk<'a> {
     #[inline(never)]
     pub(super) fn unseen_key(&mut self, Place { mark, level }: Place) -> Option<&'a Slot> {
         let row = self.stack.rows[level % LEVELS];
-        let (slot, note) = self.table.known_for_text(row.tag, &row.keys, self.tokens.text(mark, 1));
+        let (slot, note) = self.table.known_for_text(row.tag(), &row.keys, self.tokens.text(mark, 1));
         // If the reader stops at this key, the careful one would only set the bit again.
         self.stack.keys_seen[level % LEVELS] |= self.notes.ledger.note_key(row.ledger, note);
         self.known.slot(slot)
@@ -51,12 +51,12 @@ impl<'a> Desk<'a> {
     pub(super) fn any_key(&mut self, lanes: impl Lanes, Place { mark, level }: Place) -> Option<&'a Slot> {
         #[inline(never)]
         fn long_way(table: &Table, row: &Row, key: Text<'_>) -> (SlotId, u64) {
-            table.known_for_text(row.tag, &row.keys, key)
+            table.known_for_text(row.tag(), &row.keys, key)
         }
         let (row, key) = (self.stack.rows[level % LEVELS], self.tokens.text(mark, 1));
         let (slot, note) = if !row.slot.is_by_key() {
             (row.slot, 0)
-        } else if let Some(known) = self.known.at_a_glance(lanes, row.tag, key) {
+        } else if let Some(known) = self.known.at_a_glance(lanes, row.tag(), key) {
             known
         } else if let Some(slot) = row.keys.for_stranger(key) {
             (slot, 0)
@@ -78,9 +78,9 @@ impl<'a> Desk<'a> {
         let (slot, text) = (self.stack.slots[level % LEVELS], self.tokens.text(mark, 0));
         let next = match slot.strings.as_deref() {
             None => slot.next(ValueKind::String),
-            Some(choice) if slot.has_names => match self.known.at_a_glance(lanes, slot.tag, text) {
+            Some(choice) if slot.has_names => match self.known.at_a_glance(lanes, slot.tag(), text) {
                 Some((next, _)) => next,
-                None => self.table.known_for_text(slot.tag, choice, text).0,
+                None => self.table.known_for_text(slot.tag(), choice, text).0,
             },
             Some(choice) => match slot.plain_strings.get(text.len()) {
                 Some(next) => next,

@@ -253,7 +253,7 @@ impl<'a, 'd, L: Lanes, const FINGERPRINTS: bool> Reader<'a, 'd, L, FINGERPRINTS>
     #[inline(always)]
     fn named_key(&mut self) -> Option<&'a Slot> {
         let key = self.tokens.text(self.mark, 1);
-        if let Some((slot, bit)) = self.known.at_a_glance(self.tokens.lanes, self.row.tag, key) {
+        if let Some((slot, bit)) = self.known.at_a_glance(self.tokens.lanes, self.row.tag(), key) {
             self.desk.stack.keys_seen[self.level] |= bit;
             return self.known.slot(slot);
         }
@@ -268,7 +268,7 @@ impl<'a, 'd, L: Lanes, const FINGERPRINTS: bool> Reader<'a, 'd, L, FINGERPRINTS>
     #[inline(always)]
     fn key_of_many(&mut self) -> Option<&'a Slot> {
         if let Some((slot, note)) =
-            self.known.at_a_glance(self.tokens.lanes, self.row.tag, self.tokens.text(self.mark, 1))
+            self.known.at_a_glance(self.tokens.lanes, self.row.tag(), self.tokens.text(self.mark, 1))
         {
             self.desk.notes.ledger.set_bit(self.row.ledger, note);
             return self.known.slot(slot);

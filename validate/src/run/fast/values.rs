@@ -9,7 +9,7 @@ use super::desk::Place;
 use super::reader::{ITEM, MEMBER, Reader, Stopped, Took};
 use super::tokens::{Mark, starts_number};
 use crate::scan::Lanes;
-use crate::table::{Next, Slot, ValueKind};
+use crate::table::{Answer, Next, Slot, ValueKind};
 
 impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
     /// Reads a scalar or an opening bracket in `slot`. A method below that fails has noted the value.
@@ -55,7 +55,10 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
             let text = self.tokens.text(self.mark, AT);
             match slot.has_names {
                 true => {
-                    matches!(self.known.at_a_glance(self.tokens.lanes, slot.tag, text), Some((Next::STAY, _)))
+                    matches!(
+                        self.known.at_a_glance(self.tokens.lanes, slot.tag(), text),
+                        Some((Next::STAY, _))
+                    )
                 }
                 false => slot.plain_strings.get(text.len()) == Some(Next::STAY),
             }
@@ -83,7 +86,8 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
         let Some((text, kind)) = self.tokens.number(self.mark, AT) else { return self.leave::<AT>(slot) };
         let (next, end) = (slot.next(kind), self.mark + AT + 1);
         let stays = next == Next::STAY
-            || (kind == ValueKind::Integer
+            || (next == Next::UNKNOWN
+                && kind == ValueKind::Integer
                 && self.byte(AT) != b'-'
                 && slot.naturals.get(text.len()) == Some(Next::STAY));
         let took = if stays {

@@ -48,6 +48,6 @@ impl Dictionary {
 
 #[inline(always)]
 fn bit_of(digest: Digest) -> (usize, usize) {
-    let bit = digest.scatter(0xC2B2_AE3D) % 2048;
+    let bit = digest.scatter(0) % 2048;
     (bit / 64, bit % 64)
 }
