@@ -21,6 +21,7 @@ mod shrink;
 mod spelling;
 mod tree;
 mod versions;
+mod wide_unions;
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};

@@ -148,3 +148,28 @@ fn a_pointer_is_cut_at_the_size_limit() {
     let pointer = &report(&schema, &document, 1, &options).violations[0].instance_location;
     assert_eq!(pointer.strip_suffix('…'), Some(&format!("/{}", "k".repeat(50_000)).repeat(4)[..200_000]));
 }
+
+#[test]
+fn a_position_counts_all_the_lines_and_characters_before_it() {
+    let (validator, mut random) =
+        (crate::validator(&r#"{"items": {"type": "string"}}"#), fastrand::Rng::with_seed(1));
+    // Some stretches have no line break, and some nothing but ASCII.
+    for (gap, word) in [("\n", "\"plain\""), ("", "\"plain\""), ("\r\n", "\"東京\""), ("", "\"é😀\"")] {
+        let mut text = String::from("[\"é\",\n");
+        for _ in 0..12 {
+            text += &format!("{word},{gap}").repeat(random.usize(..9000));
+            text += ["1,", "\"é\",2,", "\n3,"][random.usize(..3)];
+        }
+        text += "4]";
+        let report = validator.validate_slice(text.as_bytes(), &Options::default()).unwrap();
+        assert_eq!(report.violations.len(), 13);
+        for violation in report.violations {
+            let before = &text[..violation.offset as usize];
+            let column = before.rsplit('\n').next().unwrap().chars().count() + 1;
+            assert_eq!(
+                (violation.line, violation.column),
+                (before.split('\n').count() as u64, column as u64)
+            );
+        }
+    }
+}

@@ -202,3 +202,47 @@ fn the_depth_limit_is_exact_with_and_without_a_schema() {
         }
     }
 }
+
+#[test]
+fn an_array_of_numbers_among_arrays_is_judged_as_any_other() {
+    let cases = [
+        ("[1,2],[3,-4],[5,6,7]", true),
+        ("[1,2],[3]", false),
+        ("[1,2],[3,4,5,6]", false),
+        ("[1,2],[3,4.5]", false),
+        ("[1,2],[3,4.0],[5,6]", true),
+        ("[1,2],[3,\"4\"]", false),
+        ("[1,2],[]", false),
+        ("[1,2],[3,04]", false),
+        ("[1,2],[3,4,]", false),
+        ("[1,2],[3 4]", false),
+        ("[1,2],[3,4}", false),
+        ("[1,2][3,4]", false),
+        ("[1,2],[1,2],[1,2],[1,2],[1,2]", false),
+    ];
+    let point = json!({"type": "array", "minItems": 2, "maxItems": 3, "items": {"type": "integer"}});
+    let cases = cases.map(|(points, is_valid)| (format!("[{points}]"), is_valid));
+    assert_verdicts(json!({"maxItems": 4, "items": point}), &cases);
+}
+
+#[test]
+fn an_empty_container_is_judged_by_its_kind_and_place() {
+    let properties = json!({"a": {"minItems": 1}, "b": {"required": ["c"]}, "c": {"contains": true}, "d": {"type": "array"}});
+    let cases =
+        [("a", false, true), ("b", true, false), ("c", false, true), ("d", true, false), ("e", true, true)];
+    let cases = cases.iter().flat_map(|&(key, array, object)| {
+        [("[]", array), ("{}", object), ("[}", false), ("{]", false)]
+            .map(|(value, is_valid)| (format!("{{\"{key}\":{value}}}"), is_valid))
+    });
+    assert_verdicts(json!({"properties": properties}), &Vec::from_iter(cases));
+}
+
+#[test]
+fn names_keep_their_answers_while_the_tables_grow() {
+    let (key, word) = (|index: usize| format!("k{index}"), |index: usize| format!("w{}", index % 700));
+    let properties: Value = (0..1500).map(|index| (key(index), json!({"const": word(index)}))).collect();
+    let case =
+        |index: usize, other: usize| (format!(r#"{{"{}":"{}"}}"#, key(index), word(other)), index == other);
+    let cases = (0..1500).flat_map(|index| [case(index, index), case(index, index + 1)]);
+    assert_verdicts(json!({"properties": properties}), &Vec::from_iter(cases));
+}

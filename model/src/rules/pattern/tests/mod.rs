@@ -9,7 +9,7 @@ use fastrand::Rng;
 
 use super::backtrack::Backtracker;
 use super::engine::Pattern;
-use super::{Automaton, Engine, Failure, Mode, Patterns, check, is_valid_in, parse};
+use super::{Automaton, Engine, Failure, Joint, Mode, Patterns, check, is_valid_in, parse};
 
 fn engine(source: &str, backtracks: usize) -> Engine {
     Engine::new(Arc::new(Pattern::new(source, backtracks).unwrap()))
@@ -303,4 +303,26 @@ fn edges_cover_every_character_and_lead_where_it_does() {
     assert!(Automaton::new(r"(a)\1", 100).is_none());
     let mut counting = Automaton::new("^a{500}$", 100).unwrap();
     assert_eq!((0..500).try_fold(counting.start(), |state, _| counting.next(state, 'a')), None);
+}
+
+#[test]
+fn patterns_matched_together_are_told_apart_as_they_are_alone() {
+    let mut random = Rng::with_seed(7);
+    for _ in 0..150 {
+        let mut sources = Vec::from_iter((0..random.usize(2..6)).map(|_| generate::pattern(&mut random)));
+        sources.retain(|source| parse(source).is_ok());
+        sources.push("^[a-z]{0,40}$".to_owned());
+        let engines = Vec::from_iter(sources.iter().map(|source| engine(source, 20_000)));
+        let mut joint = Joint::new(engines.iter().map(Engine::automaton).collect());
+        let mut known = Vec::<(Option<u32>, Option<Vec<bool>>)>::new();
+        for source in sources.iter().cycle().take(40) {
+            let subject = generate::subject(&parse(source).unwrap(), 50, &mut random);
+            let alone = |position: usize| engines[position].is_match(subject.as_bytes()).ok();
+            let (number, results) =
+                (joint.matching(subject.as_bytes(), alone), (0..engines.len()).map(alone).collect());
+            let agrees = |earlier: &(_, _)| (earlier.0 == number) == (earlier.1 == results);
+            assert!(known.iter().all(agrees), "{sources:?} on {subject:?}");
+            known.push((number, results));
+        }
+    }
 }
