@@ -208,12 +208,19 @@ impl Fingerprints {
     /// Adds the value with this `fingerprint` to the innermost container.
     #[inline(always)]
     pub(super) fn value(&mut self, fingerprint: Fingerprint) {
-        self.absorb(match self.open.last() {
-            Some(Partial { container: Container::Object, key, .. }) => {
-                self.hasher.pair(Sort::Member, *key, fingerprint)
+        match self.open.last_mut() {
+            Some(Partial { container: Container::Object, key, sum, is_listed }) => {
+                let member = self.hasher.pair(Sort::Member, *key, fingerprint);
+                if *is_listed { self.absorb_listed(member) } else { *sum = sum.wrapping_add(member) }
             }
-            _ => fingerprint,
-        });
+            _ => self.absorb(fingerprint),
+        }
+    }
+
+    /// Only a scout lists the members of an object, to hand them over.
+    #[cold]
+    fn absorb_listed(&mut self, member: Fingerprint) {
+        self.absorb(member);
     }
 
     #[inline(always)]

@@ -17,14 +17,23 @@ pub(crate) const MAX_FINGERPRINTS: usize = u32::MAX as usize - 2;
 const BLOCK: usize = 32;
 
 /// Drawn once a process, so that no input can be prepared to collide and all threads agree.
-static KEYS: LazyLock<[[u64; 5]; 2]> = LazyLock::new(|| {
+static KEYS: LazyLock<Keys> = LazyLock::new(|| {
     let random = RandomState::new();
-    [0, 1].map(|half| std::array::from_fn(|index| random.hash_one((half, index))))
+    let halves = |index| [0, 1].map(|half| random.hash_one((half, index)));
+    let tweaks = std::array::from_fn(|tweak| halves(4).map(|key| (key | 1).wrapping_mul(tweak as u64)));
+    Keys { words: std::array::from_fn(halves), tweaks }
 });
 
-/// Makes fingerprints. Each half of one has keys of its own.
+/// Each half of a fingerprint has keys of its own.
+struct Keys {
+    words: [[u64; 2]; 4],
+    /// What is added for each length of a short string, and for each [`Sort`].
+    tweaks: [[u64; 2]; 64],
+}
+
+/// Makes fingerprints.
 #[derive(Clone, Copy)]
-pub(super) struct Hasher(&'static [[u64; 5]; 2]);
+pub(super) struct Hasher(&'static Keys);
 
 /// What a fingerprint is made of, apart from short strings. Equal bits of different sorts get different ones.
 #[derive(Clone, Copy)]
@@ -43,9 +52,10 @@ impl Hasher {
         Self(&KEYS)
     }
 
+    #[inline(never)]
     pub(super) fn bytes(self, text: &[u8]) -> Fingerprint {
         if text.len() > BLOCK {
-            return xxh3_128_with_seed(text, self.0[0][0]);
+            return xxh3_128_with_seed(text, self.0.words[0][0]);
         }
         let mut block = [0; BLOCK];
         block[..text.len()].copy_from_slice(text);
@@ -61,7 +71,7 @@ impl Hasher {
     #[inline(always)]
     pub(super) fn pair(self, sort: Sort, left: u128, right: u128) -> Fingerprint {
         // Each product takes a word of both. Otherwise a sum of members could not tell which key has which value.
-        self.words([left as u64, right as u64, (left >> 64) as u64, (right >> 64) as u64], sort as u64)
+        self.words([left as u64, right as u64, (left >> 64) as u64, (right >> 64) as u64], sort as usize)
     }
 
     /// Of the first `len` bytes of `block`.
@@ -71,18 +81,18 @@ impl Hasher {
         let mask = RAMP.as_flattened()[BLOCK - len..][..BLOCK].as_chunks().0;
         let word =
             |index: usize| u64::from_le_bytes(block.as_chunks().0[index]) & u64::from_le_bytes(mask[index]);
-        self.words(std::array::from_fn(word), len as u64)
+        self.words(std::array::from_fn(word), len)
     }
 
     /// Each half is a sum of products of words that are masked by secret keys, as XXH3's is for short inputs.
     #[inline(always)]
-    fn words(self, words: [u64; 4], tweak: u64) -> Fingerprint {
-        let half = |keys: &[u64; 5]| {
-            let (first, second) =
-                (fold(words[0] ^ keys[0], words[1] ^ keys[1]), fold(words[2] ^ keys[2], words[3] ^ keys[3]));
-            u128::from(first.wrapping_add(second).wrapping_add(tweak.wrapping_mul(keys[4] | 1)))
+    fn words(self, words: [u64; 4], tweak: usize) -> Fingerprint {
+        let half = |half: usize| {
+            let masked = |index: usize| words[index] ^ self.0.words[index][half];
+            let sum = fold(masked(0), masked(1)).wrapping_add(fold(masked(2), masked(3)));
+            u128::from(sum.wrapping_add(self.0.tweaks[tweak][half]))
         };
-        half(&self.0[0]) << 64 | half(&self.0[1])
+        half(0) << 64 | half(1)
     }
 }
 

@@ -69,16 +69,12 @@ impl Table {
         }
         let (config, id) = (Arc::new(config.clone()), RowId::new(self.rows.len()));
         let layout = &config.layout;
-        let keyed = if config.reads_keys() || layout.counted_keys.is_some() {
-            layout.clone()
-        } else {
-            Arc::default()
-        };
+        let keyed = if config.reads_keys() { layout.clone() } else { Arc::default() };
         let keys = self.contents.keys.entry(keyed);
         let keys = keys.or_insert_with_key(|layout| {
             weigh(&mut self.weight, Strings::of_keys(&self.matchers, &mut self.groups, layout))
         });
-        let reads_keys = keys.is_needed() || layout.counted_keys.is_some();
+        let reads_keys = keys.is_needed();
 
         self.weight += 3 * size_of::<Row>() + config.weight();
         self.shortcuts.push(&mut self.rows, Row::new(id, config.clone(), keys.clone()));

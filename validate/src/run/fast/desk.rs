@@ -13,7 +13,7 @@ use super::stack::{LEVELS, Stack};
 use super::tokens::{Mark, Tokens};
 use crate::run::Notes;
 use crate::scan::{Lanes, MAX_WINDOW, Words};
-use crate::table::{Answer, Known, Next, OutcomeId, Row, Slot, SlotId, Table, Text, ValueKind};
+use crate::table::{Answer, Known, Next, OutcomeId, Row, Slot, Table, ValueKind};
 
 pub(super) struct Desk<'a> {
     pub(super) tokens: Tokens<'a, Words>,
@@ -44,32 +44,6 @@ impl<'a> Desk<'a> {
         // If the reader stops at this key, the careful one would only set the bit again.
         self.stack.keys_seen[level % LEVELS] |= self.notes.ledger.note_key(row.ledger, note);
         self.known.slot(slot)
-    }
-
-    /// Takes the key after the mark at `place`, in any object, and gives its slot.
-    #[inline(always)]
-    pub(super) fn any_key(&mut self, lanes: impl Lanes, Place { mark, level }: Place) -> Option<&'a Slot> {
-        #[inline(never)]
-        fn long_way(table: &Table, row: &Row, key: Text<'_>) -> (SlotId, u64) {
-            table.known_for_text(row.tag(), &row.keys, key)
-        }
-        let (row, key) = (self.stack.rows[level % LEVELS], self.tokens.text(mark, 1));
-        let (slot, note) = if !row.slot.is_by_key() {
-            (row.slot, 0)
-        } else if let Some(known) = self.known.at_a_glance(lanes, row.tag(), key) {
-            known
-        } else if let Some(slot) = row.keys.for_stranger(key) {
-            (slot, 0)
-        } else {
-            long_way(self.table, row, key)
-        };
-        let (slot, ledger) = (self.known.slot(slot)?, &mut self.notes.ledger);
-        if ledger.wants_key(row.ledger) {
-            (ledger.held() < self.max_fingerprints).then_some(())?;
-            ledger.count_key(self.notes.fingerprints.hasher.text(key));
-        }
-        self.stack.keys_seen[level % LEVELS] |= ledger.note_key(row.ledger, note);
-        Some(slot)
     }
 
     /// Takes the string without escapes at `place`.
@@ -229,11 +203,10 @@ impl<'a> Desk<'a> {
         }
     }
 
-    /// At the closing bracket of the outermost container that it has been lent.
     #[cold]
     #[inline(never)]
-    pub(super) fn stop_at_bottom(&mut self, mark: Mark) -> Stopped {
-        self.stop(Place { mark, level: 0 }, Expect::Separator)
+    pub(super) fn stop_at_separator(&mut self, place: Place) -> Stopped {
+        self.stop(place, Expect::Separator)
     }
 
     fn stop(&mut self, Place { mark, level }: Place, expect: Expect) -> Stopped {

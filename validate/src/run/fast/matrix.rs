@@ -10,10 +10,11 @@ use crate::scan::Lanes;
 use crate::table::{Next, Slot, ValueKind};
 
 impl Desk<'_> {
-    /// Takes the items in `slot` after the mark at `place`, while they are arrays of numbers of which nothing is
+    /// Takes the items after the mark at `place`, while they are arrays of numbers of which nothing is
     /// asked but their type, and leave the row as it is. Gives the mark after the last, if there is one.
     #[inline(always)]
-    pub(super) fn arrays_of_numbers(&mut self, lanes: impl Lanes, slot: &Slot, place: Place) -> Option<Mark> {
+    pub(super) fn arrays_of_numbers(&mut self, lanes: impl Lanes, place: Place) -> Option<Mark> {
+        let slot = self.stack.slots[place.level % LEVELS];
         let (tokens, row) = (self.tokens.with(lanes), self.known.row(slot.next(ValueKind::Array))?);
         let (numbers, separator) =
             (self.known.item_slot(row), self.stack.rows[place.level % LEVELS].separator);

@@ -6,9 +6,11 @@
 //! This file lends the run's state to the `reader` and takes it back. All of that is inlined into one
 //! function, so that the loop is compiled for the scanner's instruction set.
 
+mod brackets;
 mod desk;
 mod detours;
 mod escapes;
+mod keys;
 mod matrix;
 mod reader;
 mod sketch;

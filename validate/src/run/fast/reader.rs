@@ -9,7 +9,7 @@
 //!
 //! One rule keeps it fast: nothing takes the reader's address, or all its fields would move from registers to
 //! memory. Its methods are inlined, no closure captures it, and whatever is not the usual case is a call to
-//! the [`Desk`].
+//! the [`Desk`]. `keys`, `values` and `brackets` have its methods for each kind of token.
 
 use std::convert::Infallible;
 use std::hint::cold_path;
@@ -20,7 +20,7 @@ use super::desk::{Desk, Place};
 use super::stack::LEVELS;
 use super::tokens::{Mark, Tokens};
 use crate::scan::Lanes;
-use crate::table::{Known, Next, Row, Slot, SlotId, ValueKind};
+use crate::table::{Known, Row, Slot, SlotId};
 
 /// How many marks after the comma a member's value starts: the key's two quotes and the colon lie between.
 pub(super) const MEMBER: Mark = 4;
@@ -37,9 +37,11 @@ pub(super) struct Reader<'a, 'd, L, const FINGERPRINTS: bool> {
     /// The first mark that has not been read. Where a member or item is due, it is instead the bracket or
     /// separator before that.
     pub(super) mark: Mark,
-    /// The innermost level of the stack, and a copy of its row.
+    /// The innermost level of the stack, and its fields. The stack's own keys and length there are stale.
     pub(super) level: usize,
     pub(super) row: &'a Row,
+    pub(super) keys_seen: u64,
+    pub(super) len: u64,
     /// Copies of the desk's, which the compiler then knows that no call changes.
     pub(super) known: Known<'a>,
     pub(super) deepest: usize,
@@ -83,6 +85,8 @@ impl<'a, 'd, L: Lanes, const FINGERPRINTS: bool> Reader<'a, 'd, L, FINGERPRINTS>
             mark: desk.mark,
             level,
             row: desk.stack.rows[level],
+            keys_seen: desk.stack.keys_seen[level],
+            len: desk.stack.lens[level],
             known: desk.known.for_loop(),
             deepest: desk.stack.deepest,
             desk,
@@ -147,10 +151,11 @@ impl<'a, 'd, L: Lanes, const FINGERPRINTS: bool> Reader<'a, 'd, L, FINGERPRINTS>
         if self.level >= self.desk.stack.late {
             if self.row.slot == SlotId::BY_KEY {
                 return self.members_in(Self::named_key);
-            } else if let Some(slot) = self.known.slot(self.row.slot) {
-                return self.members_in(|_| Some(slot));
             } else if !self.row.ledger.counts_keys {
-                return self.members_in(Self::key_of_many);
+                return match self.known.slot(self.row.slot) {
+                    Some(slot) => self.members_in(|_| Some(slot)),
+                    None => self.members_in(Self::key_of_many),
+                };
             }
         }
         cold_path();
@@ -161,7 +166,7 @@ impl<'a, 'd, L: Lanes, const FINGERPRINTS: bool> Reader<'a, 'd, L, FINGERPRINTS>
             move |lanes| Reader::<_, FINGERPRINTS>::new(lanes, desk).unusual_members(),
         );
         (self.mark, self.level) = (self.desk.mark, self.desk.level % LEVELS);
-        self.row = self.desk.stack.rows[self.level];
+        self.read_back();
         took
     }
 
@@ -179,12 +184,12 @@ impl<'a, 'd, L: Lanes, const FINGERPRINTS: bool> Reader<'a, 'd, L, FINGERPRINTS>
         }
     }
 
-    /// The same in an object whose keys are counted, or that is past its head. In that case the value of a listed key is left
-    /// to the careful reader.
+    /// The same in an object whose keys are counted, or that is past its head. There the value of a listed key is
+    /// left to the careful reader.
     #[inline(always)]
     fn unusual_members(&mut self) -> Result<Took, Stopped> {
         loop {
-            let Some(slot) = self.desk.any_key(self.tokens.lanes, self.place()) else {
+            let Some(slot) = self.any_key() else {
                 return Err(self.stop_at_key::<1>());
             };
             self.fingerprint_key();
@@ -249,126 +254,53 @@ impl<'a, 'd, L: Lanes, const FINGERPRINTS: bool> Reader<'a, 'd, L, FINGERPRINTS>
         Due::Item(self.desk.stack.slots[self.level])
     }
 
-    /// Takes the key of the member that is due, in a row that tells keys apart, and gives its slot.
+    /// Has the desk `work` on a token.
     #[inline(always)]
-    fn named_key(&mut self) -> Option<&'a Slot> {
-        let key = self.tokens.text(self.mark, 1);
-        if let Some((slot, bit)) = self.known.at_a_glance(self.tokens.lanes, self.row.tag(), key) {
-            self.desk.stack.keys_seen[self.level] |= bit;
-            return self.known.slot(slot);
-        }
+    pub(super) fn aside<const AT: Mark, T>(&mut self, work: impl FnOnce(&mut Desk<'a>, Place) -> T) -> T {
         cold_path();
-        match self.row.keys.for_stranger(key) {
-            Some(slot) => self.known.slot(slot),
-            None => self.unseen_key(),
-        }
-    }
-
-    /// The same where so many keys are watched that their bits are in the ledger.
-    #[inline(always)]
-    fn key_of_many(&mut self) -> Option<&'a Slot> {
-        if let Some((slot, note)) =
-            self.known.at_a_glance(self.tokens.lanes, self.row.tag(), self.tokens.text(self.mark, 1))
-        {
-            self.desk.notes.ledger.set_bit(self.row.ledger, note);
-            return self.known.slot(slot);
-        }
-        self.unseen_key()
+        self.write_back();
+        let result = work(self.desk, Place { mark: self.mark + AT, level: self.level });
+        self.read_back();
+        result
     }
 
     #[inline(always)]
-    fn unseen_key(&mut self) -> Option<&'a Slot> {
-        cold_path();
-        let slot = self.desk.unseen_key(self.place());
-        self.row = self.desk.stack.rows[self.level];
-        slot
+    pub(super) fn write_back(&mut self) {
+        (self.desk.stack.keys_seen[self.level], self.desk.stack.lens[self.level]) =
+            (self.keys_seen, self.len);
     }
 
     #[inline(always)]
-    fn fingerprint_key(&mut self) {
-        if FINGERPRINTS {
-            let fingerprints = &mut self.desk.notes.fingerprints;
-            fingerprints.key(fingerprints.hasher.text(self.tokens.text(self.mark, 1)));
-        }
-    }
-
-    /// Enters a `container` that stands in `slot`.
-    #[inline(always)]
-    pub(super) fn open<const AT: Mark>(&mut self, slot: &Slot, container: Container) -> Option<()> {
-        let next = slot.next(ValueKind::opening(container));
-        let Some(row) = self.known.row(next) else {
-            cold_path();
-            self.desk.stack.is_rejected = next == Next::REJECT;
-            return None;
-        };
-        if row.opens_aside.get() {
-            cold_path();
-            self.desk.open(row)?;
-        }
-        if FINGERPRINTS {
-            self.desk.notes.fingerprints.open(container, row.is_unique);
-        }
-        debug_assert!(self.level + 1 < LEVELS);
-        (self.level, self.mark, self.row) = ((self.level + 1) % LEVELS, self.mark + AT, row);
-        let (stack, level) = (&mut self.desk.stack, self.level);
-        (stack.rows[level], stack.starts[level]) = (row, self.mark);
-        (stack.keys_seen[level], stack.lens[level]) = (0, 0);
-        Some(())
-    }
-
-    /// Takes the closing bracket of a `container` after whose last value no child is due.
-    #[inline(always)]
-    fn close(&mut self, container: Container) -> Result<(), Stopped> {
-        if self.byte(0) != container.closer() || self.has_room().is_none() {
-            return Err(self.stop_after_value());
-        }
-        let (stack, outer) = (&self.desk.stack, self.level.wrapping_sub(1));
-        let (keys_seen, len) = (stack.keys_seen[self.level], stack.lens[self.level]);
-        let Some(slot) = stack.slots.get(outer) else { return Err(self.desk.stop_at_bottom(self.mark)) };
-        if !self.row.closes_as_last_time(slot, container, keys_seen, len) {
-            cold_path();
-            if self.desk.close(self.place(), container).is_none() {
-                return Err(self.stop_after_value());
-            }
-        }
-        (self.level, self.mark, self.row) = (outer, self.mark + 1, self.desk.stack.rows[outer]);
-        self.desk.stack.lens[outer] += 1;
-        if FINGERPRINTS {
-            self.desk.notes.fingerprints.close();
-            // Once the last fingerprint is made, the reader that makes none takes over.
-            if !self.desk.notes.fingerprints.is_active() {
-                self.park();
-                self.desk.expect = Expect::Separator;
-                return Err(Stopped);
-            }
-        }
-        Ok(())
-    }
-
-    #[inline(always)]
-    pub(super) fn place(&self) -> Place {
-        Place { mark: self.mark, level: self.level }
+    pub(super) fn read_back(&mut self) {
+        let (stack, level) = (&self.desk.stack, self.level);
+        (self.row, self.keys_seen, self.len) = (stack.rows[level], stack.keys_seen[level], stack.lens[level]);
     }
 
     /// Tells the desk where it stands.
     #[inline(always)]
     pub(super) fn park(&mut self) {
+        self.write_back();
         (self.desk.mark, self.desk.level) = (self.mark, self.level);
     }
 
     #[inline(always)]
     fn stop_at_key<const AT: Mark>(&mut self) -> Stopped {
-        self.desk.stop_at_key(Place { mark: self.mark + AT, level: self.level })
+        self.aside::<AT, _>(Desk::stop_at_key)
     }
 
     #[inline(always)]
     pub(super) fn stop_at_value<const AT: Mark>(&mut self) -> Stopped {
-        self.desk.stop_at_value(Place { mark: self.mark + AT, level: self.level })
+        self.aside::<AT, _>(Desk::stop_at_value)
     }
 
     #[inline(always)]
-    fn stop_after_value(&mut self) -> Stopped {
-        self.desk.stop_after_value(self.place())
+    pub(super) fn stop_after_value(&mut self) -> Stopped {
+        self.aside::<0, _>(Desk::stop_after_value)
+    }
+
+    #[inline(always)]
+    pub(super) fn stop_at_separator(&mut self) -> Stopped {
+        self.aside::<0, _>(Desk::stop_at_separator)
     }
 
     /// Whether another fingerprint stays within the limit. Only the careful reader can refuse an input.

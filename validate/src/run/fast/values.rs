@@ -5,8 +5,8 @@ use std::hint::cold_path;
 use roca_json_model::matchers::Scalar;
 use roca_json_model::syntax::Container;
 
-use super::desk::Place;
-use super::reader::{ITEM, MEMBER, Reader, Stopped, Took};
+use super::desk::{Desk, Place};
+use super::reader::{MEMBER, Reader, Stopped, Took};
 use super::tokens::{Mark, starts_number};
 use crate::scan::Lanes;
 use crate::table::{Answer, Next, Slot, ValueKind};
@@ -66,12 +66,13 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
         let took = if stays {
             self.end_value(start + 2, Took::Value)
         } else {
-            let place = self.hand_over::<AT>(slot);
-            let desk = &mut *self.desk;
-            self.tokens.lanes.apart(
-                #[inline(always)]
-                move |lanes| desk.string(lanes, place),
-            )?;
+            let lanes = self.tokens.lanes;
+            self.hand_over::<AT, _>(slot, move |desk, place| {
+                lanes.apart(
+                    #[inline(always)]
+                    move |lanes| desk.string(lanes, place),
+                )
+            })?;
             self.end_value(start + 2, Took::ValueAside)
         };
         if FINGERPRINTS {
@@ -93,8 +94,7 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
         let took = if stays {
             self.end_value(end, Took::Value)
         } else {
-            let place = self.hand_over::<AT>(slot);
-            self.desk.number(place.level, next, text, kind)?;
+            self.hand_over::<AT, _>(slot, move |desk, place| desk.number(place.level, next, text, kind))?;
             self.end_value(end, Took::ValueAside)
         };
         if FINGERPRINTS {
@@ -107,16 +107,14 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
     #[inline(always)]
     fn literal<const AT: Mark>(&mut self, slot: &'a Slot) -> Option<Took> {
         let Some(kind) = self.tokens.literal(self.mark, AT) else {
-            let place = self.hand_over::<AT>(slot);
-            let end = self.desk.escaped_string(place)?;
+            let end = self.hand_over::<AT, _>(slot, Desk::escaped_string)?;
             return Some(self.end_value(end, Took::ValueAside));
         };
         let (next, end) = (slot.next(kind), self.mark + AT + 1);
         let took = if next == Next::STAY {
             self.end_value(end, Took::Value)
         } else {
-            let place = self.hand_over::<AT>(slot);
-            self.desk.follow(place.level, next)?;
+            self.hand_over::<AT, _>(slot, move |desk, place| desk.follow(place.level, next))?;
             self.end_value(end, Took::ValueAside)
         };
         if FINGERPRINTS {
@@ -127,79 +125,29 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
         Some(took)
     }
 
-    /// Enters a `container`, or takes the whole of an empty one.
+    /// Has the desk `work` on a value in `slot`.
     #[inline(always)]
-    fn container<const AT: Mark>(&mut self, slot: &'a Slot, container: Container) -> Option<Took> {
+    fn hand_over<const AT: Mark, T>(
+        &mut self,
+        slot: &'a Slot,
+        work: impl FnOnce(&mut Desk<'a>, Place) -> T,
+    ) -> T {
         self.note_value::<AT>(slot);
-        (self.level < self.deepest).then_some(())?;
-        let has_child = match container {
-            Container::Object => self.tokens.are(self.mark, AT, br#"{"":"#),
-            Container::Array => self.byte(AT + 1) != b']',
-        };
-        if has_child {
-            if !FINGERPRINTS
-                && AT == ITEM
-                && container == Container::Array
-                && starts_number(self.byte(AT + 1))
-            {
-                cold_path();
-                let (place, desk) = (self.place(), &mut *self.desk);
-                let end = self.tokens.lanes.apart(
-                    #[inline(always)]
-                    move |lanes| desk.arrays_of_numbers(lanes, slot, place),
-                );
-                self.row = self.desk.stack.rows[self.level];
-                if let Some(end) = end {
-                    self.mark = end;
-                    return Some(Took::ValueAside);
-                }
-                self.open::<AT>(self.desk.stack.slots[self.level], container)?;
-                return Some(Took::Opening(container));
-            }
-            self.open::<AT>(slot, container)?;
-            return Some(Took::Opening(container));
-        }
-        if self.byte(AT + 1) != container.closer() {
-            self.open::<AT>(slot, container)?;
-            return Some(Took::OddOpening);
-        }
-        let took = if slot.after_empty(container) == Next::STAY {
-            self.end_value(self.mark + AT + 2, Took::Value)
-        } else {
-            cold_path();
-            self.desk.empty(self.level, container)?;
-            self.end_value(self.mark + AT + 2, Took::ValueAside)
-        };
-        if FINGERPRINTS {
-            self.desk.notes.fingerprints.open(container, false);
-            self.desk.notes.fingerprints.close();
-        }
-        Some(took)
+        self.aside::<AT, _>(work)
     }
 
-    /// Notes a value for the desk, and gives the place of its first mark.
-    #[inline(always)]
-    fn hand_over<const AT: Mark>(&mut self, slot: &'a Slot) -> Place {
-        cold_path();
-        self.note_value::<AT>(slot);
-        Place { mark: self.mark + AT, level: self.level }
-    }
-
-    /// Notes a value for the careful reader.
+    /// Leaves a value in `slot` to the careful reader.
     #[inline(always)]
     fn leave<const AT: Mark>(&mut self, slot: &'a Slot) -> Option<Took> {
-        self.hand_over::<AT>(slot);
+        cold_path();
+        self.note_value::<AT>(slot);
         None
     }
 
     /// Counts a value that ends before the mark `end`.
     #[inline(always)]
-    fn end_value(&mut self, end: Mark, took: Took) -> Took {
-        if took == Took::ValueAside {
-            self.row = self.desk.stack.rows[self.level];
-        }
-        self.desk.stack.lens[self.level] += 1;
-        self.mark = end;
+    pub(super) fn end_value(&mut self, end: Mark, took: Took) -> Took {
+        (self.mark, self.len) = (end, self.len + 1);
         took
     }
 }
