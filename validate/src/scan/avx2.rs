@@ -129,6 +129,12 @@ impl Lanes for Avx2 {
     }
 
     #[inline(always)]
+    fn hash(self, [first, second, third]: [u32; 3]) -> usize {
+        // SAFETY: `self` shows that the processor has AVX2, which includes this instruction.
+        unsafe { _mm_crc32_u32(_mm_crc32_u32(first, second), third) as usize }
+    }
+
+    #[inline(always)]
     fn non_digits(self, bytes: &[u8; WIDTH]) -> u32 {
         // SAFETY: as above.
         unsafe {

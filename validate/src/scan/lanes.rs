@@ -11,6 +11,9 @@ pub(crate) trait Lanes: Copy {
     /// A bit for each byte that is no ASCII digit.
     fn non_digits(self, bytes: &[u8; WIDTH]) -> u32;
 
+    /// A hash of the three, whose low bits are as good as any. Other lanes may give another.
+    fn hash(self, words: [u32; 3]) -> usize;
+
     /// Runs `work` in a function of its own. As far as it is inlined there, it is compiled for these lanes.
     fn apart<T>(self, work: impl FnOnce(Self) -> T) -> T;
 }
@@ -39,6 +42,15 @@ impl Lanes for Words {
         let wanted = &RAMP.as_flattened()[first.leading_zeros() as usize..];
         let differences = words(left).zip(words(right)).map(|(left, right)| left ^ right);
         differences.zip(words(&wanted[..WIDTH])).fold(0, |any, (differs, wanted)| any | differs & wanted) == 0
+    }
+
+    #[inline(always)]
+    fn hash(self, [first, second, third]: [u32; 3]) -> usize {
+        let sum = first
+            .wrapping_add(second.wrapping_mul(0x9E37_79B1))
+            .wrapping_add(third.wrapping_mul(0x85EB_CA77));
+        // From here on, the bits of a product depend on every byte of the sum.
+        ((u64::from(sum) * 0x61C8_8647) >> 24) as usize
     }
 
     #[inline(always)]

@@ -160,8 +160,10 @@ impl Row {
         len: u64,
     ) -> bool {
         let last = self.last_close.get();
+        debug_assert!(len > 0 || container == Container::Array);
         let is_alike = match container {
-            Container::Object => last.has_keys(keys_seen) && last.has_len(len),
+            // Without a ledger, a rule can only ask whether it is empty. The fast reader closes none that is.
+            Container::Object => last.has_keys(keys_seen),
             Container::Array => !self.closes_aside && last.has_len(len),
         };
         is_alike && slot.stays_after(container, last.outcome)

@@ -8,7 +8,7 @@ use std::cell::Cell;
 
 use super::text::Text;
 use super::{Answer, Choice, Known, Row, Slot, Strings, Table};
-use crate::scan::{Lanes, WIDTH, Words};
+use crate::scan::{Lanes, WIDTH};
 
 /// How many entries there are at first.
 const FIRST_SIZE: usize = 2048;
@@ -90,8 +90,8 @@ impl<'a> Entries<'a> {
 
     /// The entry for `text` under `tag`, or if `beside` is 1 the one beside that.
     #[inline(always)]
-    fn get(self, tag: Tag, text: Text<'_>, beside: usize) -> &'a Cell<Entry> {
-        &self.0[(text.digest().scatter(tag.0 as u32) ^ beside) & self.1]
+    fn get(self, lanes: impl Lanes, tag: Tag, text: Text<'_>, beside: usize) -> &'a Cell<Entry> {
+        &self.0[(text.ends().hash(lanes, tag.0 as u32) ^ beside) & self.1]
     }
 }
 
@@ -113,7 +113,7 @@ impl Known<'_> {
         tag: Tag,
         text: Text<'_>,
     ) -> Option<(A, u64)> {
-        self.shortcuts.get(tag, text, 0).get().answer(lanes, tag, text)
+        self.shortcuts.get(lanes, tag, text, 0).get().answer(lanes, tag, text)
     }
 }
 
@@ -131,14 +131,15 @@ impl Table {
     #[inline(always)]
     pub(crate) fn known_for_text<A: Answer>(
         &self,
+        lanes: impl Lanes,
         tag: Tag,
         choice: &Choice<Strings, A>,
         text: Text<'_>,
     ) -> (A, u64) {
         let bytes = text.bytes();
         if choice.classifier.names.may_hold(text) {
-            let [own, beside] = [0, 1].map(|beside| self.shortcuts.entries().get(tag, text, beside));
-            if let Some(known) = beside.get().answer(Words, tag, text) {
+            let [own, beside] = [0, 1].map(|beside| self.shortcuts.entries().get(lanes, tag, text, beside));
+            if let Some(known) = beside.get().answer(lanes, tag, text) {
                 return known;
             }
             if let Some(name) = choice.classifier.names.get(bytes) {

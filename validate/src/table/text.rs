@@ -1,6 +1,6 @@
 //! A string where it stands in a window, and a hash of it that takes no loop and no branch.
 
-use crate::scan::Window;
+use crate::scan::{Lanes, Window};
 
 /// A string without escapes.
 #[derive(Clone, Copy)]
@@ -11,10 +11,15 @@ pub(crate) struct Text<'a> {
     close: u16,
 }
 
-/// A hash of a string's length, its first four bytes and its last four. That of a string too short for those
-/// takes in its quotes, and below [`Digest::MIN_LEN`] also what stands outside them.
+/// A string's first four bytes and its last four, with its length. Those of a shorter string take in its quotes, and
+/// below [`Ends::MIN_LEN`] also what stands outside them.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub(crate) struct Digest(u32);
+pub(crate) struct Ends {
+    first: u32,
+    last: u32,
+    /// The distance between the quotes.
+    span: u32,
+}
 
 impl<'a> Text<'a> {
     #[inline(always)]
@@ -45,13 +50,13 @@ impl<'a> Text<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn digest(self) -> Digest {
+    pub(super) fn ends(self) -> Ends {
         let span = u32::from(self.close).wrapping_sub(self.open.into());
-        Digest::new(self.start(), self.window.before(self.close.into()), span)
+        Ends::new(self.start(), self.window.before(self.close.into()), span)
     }
 }
 
-impl Digest {
+impl Ends {
     pub(super) const MIN_LEN: usize = 3;
 
     /// The same as for a [`Text`] with these `bytes`, if that depends on nothing else.
@@ -63,18 +68,15 @@ impl Digest {
         }
     }
 
-    /// `span` is the distance between the quotes.
     #[inline(always)]
     fn new(first: &[u8; 4], last: &[u8; 4], span: u32) -> Self {
-        let term = |bytes: &[u8; 4], odd: u32| u32::from_le_bytes(*bytes).wrapping_mul(odd);
-        Self(term(first, 0x9E37_79B1).wrapping_add(term(last, 0x85EB_CA77)).wrapping_add(span))
+        Self { first: u32::from_le_bytes(*first), last: u32::from_le_bytes(*last), span }
     }
 
-    /// A number whose low bits choose a bucket. Each `salt` puts the digests elsewhere.
+    /// A number whose low bits choose a bucket. Each `salt` puts the strings elsewhere.
     #[inline(always)]
-    pub(super) fn scatter(self, salt: u32) -> usize {
-        // From here on, the bits of a product depend on every byte of the digest.
-        ((u64::from(self.0.wrapping_add(salt)) * 0x61C8_8647) >> 24) as usize
+    pub(super) fn hash(self, lanes: impl Lanes, salt: u32) -> usize {
+        lanes.hash([salt, self.first, self.last])
     }
 }
 
@@ -84,12 +86,12 @@ mod tests {
     use crate::scan::LEAD;
 
     #[test]
-    fn a_digest_depends_on_nothing_around_the_quotes() {
+    fn the_ends_depend_on_nothing_around_the_quotes() {
         for len in 0..600 {
             let mut bytes = Box::new(std::array::from_fn(|at| (at % 251) as u8));
             (bytes[LEAD], bytes[LEAD + 1 + len]) = (b'"', b'"');
             let text = Text::between(Window(&bytes), 0, 1 + len as u16);
-            assert_eq!((len >= Digest::MIN_LEN).then(|| text.digest()), Digest::of(text.bytes()), "{len}");
+            assert_eq!((len >= Ends::MIN_LEN).then(|| text.ends()), Ends::of(text.bytes()), "{len}");
         }
     }
 }

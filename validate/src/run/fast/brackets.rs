@@ -9,35 +9,47 @@ use crate::scan::Lanes;
 use crate::table::{Next, Slot, ValueKind};
 
 impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
-    /// Enters a `container` in `slot`, or takes the whole of one that needs no frame.
+    /// Enters an object in `slot` whose first key has no escapes.
     #[inline(always)]
-    pub(super) fn container<const AT: Mark>(&mut self, slot: &'a Slot, container: Container) -> Option<Took> {
-        self.note_value::<AT>(slot);
-        (self.level < self.deepest).then_some(())?;
-        match container {
-            Container::Object if self.tokens.are(self.mark, AT, br#"{"":"#) => {}
-            _ if self.byte(AT + 1) == container.closer() => return self.empty::<AT>(slot, container),
-            Container::Object => return self.open::<AT>(slot, container).map(|()| Took::OddOpening),
-            Container::Array if !FINGERPRINTS && AT == ITEM && starts_number(self.byte(AT + 1)) => {
-                let lanes = self.tokens.lanes;
-                let end = self.aside::<0, _>(move |desk, place| {
-                    lanes.apart(
-                        #[inline(always)]
-                        move |lanes| desk.arrays_of_numbers(lanes, place),
-                    )
-                });
-                let Some(end) = end else {
-                    // Having the slot from the stack spares a register during the call.
-                    return self
-                        .open::<AT>(self.desk.stack.slots[self.level], container)
-                        .map(|()| Took::Opening(container));
-                };
+    pub(super) fn object<const AT: Mark>(&mut self, slot: &'a Slot) -> Option<Took> {
+        self.note_container::<AT>(slot)?;
+        self.open::<AT>(slot, Container::Object).map(|()| Took::Opening(Container::Object))
+    }
+
+    /// Enters any other object, or takes the whole of an empty one.
+    #[inline(always)]
+    pub(super) fn odd_object<const AT: Mark>(&mut self, slot: &'a Slot) -> Option<Took> {
+        self.note_container::<AT>(slot)?;
+        if self.byte(AT + 1) == b'}' {
+            return self.empty::<AT>(slot, Container::Object);
+        }
+        self.open::<AT>(slot, Container::Object).map(|()| Took::OddOpening)
+    }
+
+    /// Enters an array in `slot`, or takes the whole of one that needs no frame.
+    #[inline(always)]
+    pub(super) fn array<const AT: Mark>(&mut self, mut slot: &'a Slot) -> Option<Took> {
+        self.note_container::<AT>(slot)?;
+        if self.byte(AT + 1) == b']' {
+            return self.empty::<AT>(slot, Container::Array);
+        }
+        if !FINGERPRINTS && AT == ITEM && starts_number(self.byte(AT + 1)) {
+            let lanes = self.tokens.lanes;
+            if let Some(end) = self.aside::<0, _>(move |desk, place| desk.arrays_of_numbers(lanes, place)) {
                 self.mark = end;
                 return Some(Took::ValueAside);
             }
-            Container::Array => {}
+            // Having it from the stack again spares a register during the call.
+            slot = self.desk.stack.slots[self.level];
         }
-        self.open::<AT>(slot, container).map(|()| Took::Opening(container))
+        self.open::<AT>(slot, Container::Array).map(|()| Took::Opening(Container::Array))
+    }
+
+    /// Notes a container in `slot`, and checks that it is not too deep for the stack.
+    #[inline(always)]
+    fn note_container<const AT: Mark>(&mut self, slot: &'a Slot) -> Option<()> {
+        self.note_value::<AT>(slot);
+        (self.level < self.deepest).then_some(())
     }
 
     #[inline(always)]
@@ -69,10 +81,9 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
         if FINGERPRINTS {
             self.desk.notes.fingerprints.open(container, row.is_unique);
         }
-        self.write_back();
         debug_assert!(self.level + 1 < LEVELS);
-        (self.level, self.mark) = ((self.level + 1) % LEVELS, self.mark + AT);
-        (self.row, self.keys_seen, self.len) = (row, 0, 0);
+        (self.level, self.mark, self.row) = ((self.level + 1) % LEVELS, self.mark + AT, row);
+        (self.desk.stack.keys_seen[self.level], self.desk.stack.lens[self.level]) = (0, 0);
         (self.desk.stack.rows[self.level], self.desk.stack.starts[self.level]) = (row, self.mark);
         Some(())
     }
@@ -86,14 +97,15 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
         }
         // The outermost container that it has been lent is left to the careful reader.
         let Some(slot) = self.desk.stack.slots.get(outer) else { return Err(self.stop_at_separator()) };
-        if !self.row.closes_as_last_time(slot, container, self.keys_seen, self.len)
+        let (keys_seen, len) = (self.desk.stack.keys_seen[self.level], self.desk.stack.lens[self.level]);
+        if !self.row.closes_as_last_time(slot, container, keys_seen, len)
             && self.aside::<0, _>(move |desk, place| desk.close(place, container)).is_none()
         {
             return Err(self.stop_at_separator());
         }
         (self.level, self.mark) = (outer, self.mark + 1);
-        self.read_back();
-        self.len += 1;
+        self.row = self.desk.stack.rows[outer];
+        self.desk.stack.lens[outer] += 1;
         if FINGERPRINTS {
             self.desk.notes.fingerprints.close();
             // Once the last fingerprint is made, the reader that makes none takes over.

@@ -2,7 +2,8 @@
 //! those that have to be tested, that change the row, or that go into a ledger.
 //!
 //! A method that gives `None` has changed nothing, and the token is left to the careful reader. None of them is
-//! inlined into the reader's loop, so that the usual tokens do not pay for them.
+//! inlined into the reader's loop, so that the usual tokens do not pay for them. One that takes lanes
+//! gets a function of its own from [`Lanes::apart`].
 
 use roca_json_model::product::Facts;
 use roca_json_model::syntax::{Container, Expect};
@@ -37,31 +38,42 @@ pub(super) struct Place {
 
 impl<'a> Desk<'a> {
     /// Takes the key after the mark at `place`, which was not known at a glance, and gives its slot.
-    #[inline(never)]
-    pub(super) fn unseen_key(&mut self, Place { mark, level }: Place) -> Option<&'a Slot> {
-        let row = self.stack.rows[level % LEVELS];
-        let (slot, note) = self.table.known_for_text(row.tag(), &row.keys, self.tokens.text(mark, 1));
-        // If the reader stops at this key, the careful one would only set the bit again.
-        self.stack.keys_seen[level % LEVELS] |= self.notes.ledger.note_key(row.ledger, note);
-        self.known.slot(slot)
+    #[inline(always)]
+    pub(super) fn unseen_key(&mut self, lanes: impl Lanes, Place { mark, level }: Place) -> Option<&'a Slot> {
+        lanes.apart(
+            #[inline(always)]
+            move |lanes| {
+                let row = self.stack.rows[level % LEVELS];
+                let (slot, note) =
+                    self.table.known_for_text(lanes, row.tag(), &row.keys, self.tokens.text(mark, 1));
+                // If the reader stops at this key, the careful one would only set the bit again.
+                self.stack.keys_seen[level % LEVELS] |= self.notes.ledger.note_key(row.ledger, note);
+                self.known.slot(slot)
+            },
+        )
     }
 
     /// Takes the string without escapes at `place`.
     #[inline(always)]
     pub(super) fn string(&mut self, lanes: impl Lanes, Place { mark, level }: Place) -> Option<()> {
-        let (slot, text) = (self.stack.slots[level % LEVELS], self.tokens.text(mark, 0));
-        let next = match slot.strings.as_deref() {
-            None => slot.next(ValueKind::String),
-            Some(choice) if slot.has_names => match self.known.at_a_glance(lanes, slot.tag(), text) {
-                Some((next, _)) => next,
-                None => self.table.known_for_text(slot.tag(), choice, text).0,
+        lanes.apart(
+            #[inline(always)]
+            move |lanes| {
+                let (slot, text) = (self.stack.slots[level % LEVELS], self.tokens.text(mark, 0));
+                let next = match slot.strings.as_deref() {
+                    None => slot.next(ValueKind::String),
+                    Some(choice) if slot.has_names => match self.known.at_a_glance(lanes, slot.tag(), text) {
+                        Some((next, _)) => next,
+                        None => self.table.known_for_text(lanes, slot.tag(), choice, text).0,
+                    },
+                    Some(choice) => match slot.plain_strings.get(text.len()) {
+                        Some(next) => next,
+                        None => self.table.known_for_unnamed(choice, text.bytes()),
+                    },
+                };
+                self.follow(level, next)
             },
-            Some(choice) => match slot.plain_strings.get(text.len()) {
-                Some(next) => next,
-                None => self.table.known_for_unnamed(choice, text.bytes()),
-            },
-        };
-        self.follow(level, next)
+        )
     }
 
     /// Takes a string with a mark for each escape, if that is what stands at `place`, and gives the mark after it.

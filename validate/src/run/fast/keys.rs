@@ -2,7 +2,6 @@
 
 use std::hint::cold_path;
 
-use super::desk::Desk;
 use super::reader::Reader;
 use crate::scan::Lanes;
 use crate::table::Slot;
@@ -16,10 +15,10 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
             cold_path();
             return match self.row.keys.for_stranger(key) {
                 Some(slot) => self.known.slot(slot),
-                None => self.aside::<0, _>(Desk::unseen_key),
+                None => self.unseen_key(),
             };
         };
-        self.keys_seen |= bit;
+        self.desk.stack.keys_seen[self.level] |= bit;
         self.known.slot(slot)
     }
 
@@ -28,7 +27,7 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
     pub(super) fn key_of_many(&mut self) -> Option<&'a Slot> {
         let key = self.tokens.text(self.mark, 1);
         let Some((slot, note)) = self.known.at_a_glance(self.tokens.lanes, self.row.tag(), key) else {
-            return self.aside::<0, _>(Desk::unseen_key);
+            return self.unseen_key();
         };
         self.desk.notes.ledger.set_bit(self.row.ledger, note);
         self.known.slot(slot)
@@ -49,6 +48,12 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
             notes.ledger.count_key(notes.fingerprints.hasher.text(self.tokens.text(self.mark, 1)));
         }
         Some(slot)
+    }
+
+    #[inline(always)]
+    fn unseen_key(&mut self) -> Option<&'a Slot> {
+        let lanes = self.tokens.lanes;
+        self.aside::<0, _>(move |desk, place| desk.unseen_key(lanes, place))
     }
 
     /// Lets the key go into its member's fingerprint.

@@ -14,21 +14,26 @@ impl Desk<'_> {
     /// asked but their type, and leave the row as it is. Gives the mark after the last, if there is one.
     #[inline(always)]
     pub(super) fn arrays_of_numbers(&mut self, lanes: impl Lanes, place: Place) -> Option<Mark> {
-        let slot = self.stack.slots[place.level % LEVELS];
-        let (tokens, row) = (self.tokens.with(lanes), self.known.row(slot.next(ValueKind::Array))?);
-        let (numbers, separator) =
-            (self.known.item_slot(row), self.stack.rows[place.level % LEVELS].separator);
-        let (mut end, mut count) = (place.mark, 0);
-        while let Some((close, len)) = tokens.array_of_numbers(end + 1, numbers)
-            && row.closes_as_last_time(slot, Container::Array, 0, len)
-        {
-            (end, count) = (close + 1, count + 1);
-            if !tokens.are(end, 0, &[separator, b'[']) {
-                break;
-            }
-        }
-        self.stack.lens[place.level % LEVELS] += count;
-        (count > 0).then_some(end)
+        lanes.apart(
+            #[inline(always)]
+            move |lanes| {
+                let slot = self.stack.slots[place.level % LEVELS];
+                let (tokens, row) = (self.tokens.with(lanes), self.known.row(slot.next(ValueKind::Array))?);
+                let (numbers, separator) =
+                    (self.known.item_slot(row), self.stack.rows[place.level % LEVELS].separator);
+                let (mut end, mut count) = (place.mark, 0);
+                while let Some((close, len)) = tokens.array_of_numbers(end + 1, numbers)
+                    && row.closes_as_last_time(slot, Container::Array, 0, len)
+                {
+                    (end, count) = (close + 1, count + 1);
+                    if !tokens.are(end, 0, &[separator, b'[']) {
+                        break;
+                    }
+                }
+                self.stack.lens[place.level % LEVELS] += count;
+                (count > 0).then_some(end)
+            },
+        )
     }
 }
 

@@ -37,11 +37,9 @@ pub(super) struct Reader<'a, 'd, L, const FINGERPRINTS: bool> {
     /// The first mark that has not been read. Where a member or item is due, it is instead the bracket or
     /// separator before that.
     pub(super) mark: Mark,
-    /// The innermost level of the stack, and its fields. The stack's own keys and length there are stale.
+    /// The innermost level of the stack, and a copy of its row.
     pub(super) level: usize,
     pub(super) row: &'a Row,
-    pub(super) keys_seen: u64,
-    pub(super) len: u64,
     /// Copies of the desk's, which the compiler then knows that no call changes.
     pub(super) known: Known<'a>,
     pub(super) deepest: usize,
@@ -85,8 +83,6 @@ impl<'a, 'd, L: Lanes, const FINGERPRINTS: bool> Reader<'a, 'd, L, FINGERPRINTS>
             mark: desk.mark,
             level,
             row: desk.stack.rows[level],
-            keys_seen: desk.stack.keys_seen[level],
-            len: desk.stack.lens[level],
             known: desk.known.for_loop(),
             deepest: desk.stack.deepest,
             desk,
@@ -107,7 +103,7 @@ impl<'a, 'd, L: Lanes, const FINGERPRINTS: bool> Reader<'a, 'd, L, FINGERPRINTS>
                 took => self.go_on(took, Container::Object),
             },
             Expect::Separator => self.after_value(),
-            Expect::FirstKey | Expect::FirstItem if self.byte(0) == self.row.closer => self.after_value(),
+            Expect::FirstItem if self.byte(0) == b']' => self.after_value(),
             Expect::FirstKey | Expect::Key if !self.tokens.are_key(self.mark, 0) => {
                 Err(self.stop_at_key::<0>())
             }
@@ -166,7 +162,7 @@ impl<'a, 'd, L: Lanes, const FINGERPRINTS: bool> Reader<'a, 'd, L, FINGERPRINTS>
             move |lanes| Reader::<_, FINGERPRINTS>::new(lanes, desk).unusual_members(),
         );
         (self.mark, self.level) = (self.desk.mark, self.desk.level % LEVELS);
-        self.read_back();
+        self.row = self.desk.stack.rows[self.level];
         took
     }
 
@@ -258,28 +254,14 @@ impl<'a, 'd, L: Lanes, const FINGERPRINTS: bool> Reader<'a, 'd, L, FINGERPRINTS>
     #[inline(always)]
     pub(super) fn aside<const AT: Mark, T>(&mut self, work: impl FnOnce(&mut Desk<'a>, Place) -> T) -> T {
         cold_path();
-        self.write_back();
         let result = work(self.desk, Place { mark: self.mark + AT, level: self.level });
-        self.read_back();
+        self.row = self.desk.stack.rows[self.level];
         result
-    }
-
-    #[inline(always)]
-    pub(super) fn write_back(&mut self) {
-        (self.desk.stack.keys_seen[self.level], self.desk.stack.lens[self.level]) =
-            (self.keys_seen, self.len);
-    }
-
-    #[inline(always)]
-    pub(super) fn read_back(&mut self) {
-        let (stack, level) = (&self.desk.stack, self.level);
-        (self.row, self.keys_seen, self.len) = (stack.rows[level], stack.keys_seen[level], stack.lens[level]);
     }
 
     /// Tells the desk where it stands.
     #[inline(always)]
     pub(super) fn park(&mut self) {
-        self.write_back();
         (self.desk.mark, self.desk.level) = (self.mark, self.level);
     }
 

@@ -37,11 +37,18 @@ impl<'a, L: Lanes> Tokens<'a, L> {
         self.marks.bytes[index(mark, ahead)..].first_chunk() == Some(bytes)
     }
 
+    /// The bytes of the four marks there, the first lowest.
+    #[inline(always)]
+    pub(super) fn four(self, mark: Mark, ahead: Mark) -> u32 {
+        u32::from_le_bytes(
+            *self.marks.bytes[index(mark, ahead)..].first_chunk().expect("a tape has marks to spare"),
+        )
+    }
+
     /// Whether a string without escapes stands there, and then a colon.
     #[inline(always)]
     pub(super) fn are_key(self, mark: Mark, ahead: Mark) -> bool {
-        let marks = self.marks.bytes[index(mark, ahead)..].first_chunk();
-        marks.is_some_and(|marks| u32::from_le_bytes(*marks) << 8 == u32::from_le_bytes(*b"\0\"\":"))
+        self.four(mark, ahead) << 8 == u32::from_le_bytes(*b"\0\"\":")
     }
 
     /// The string without escapes there.

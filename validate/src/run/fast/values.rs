@@ -3,7 +3,6 @@
 use std::hint::cold_path;
 
 use roca_json_model::matchers::Scalar;
-use roca_json_model::syntax::Container;
 
 use super::desk::{Desk, Place};
 use super::reader::{MEMBER, Reader, Stopped, Took};
@@ -16,18 +15,17 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
     #[inline(always)]
     pub(super) fn value<const AT: Mark>(&mut self, slot: &'a Slot) -> Result<Took, Stopped> {
         debug_assert!(slot.site.config == self.row.config, "a slot belongs to one row");
-        let first = self.byte(AT);
+        // One load serves all the tests.
+        let marks = self.tokens.four(self.mark, AT);
         let took = if self.has_room().is_none() {
             self.leave::<AT>(slot)
-        } else if self.tokens.are(self.mark, AT, br#""""#) {
+        } else if marks as u16 == u16::from_le_bytes(*br#""""#) {
             self.string::<AT>(slot)
-        } else if first & !0x20 == b'[' {
-            // The two opening brackets differ only in that bit.
-            match first {
-                b'{' => self.container::<AT>(slot, Container::Object),
-                _ => self.container::<AT>(slot, Container::Array),
-            }
-        } else if starts_number(first) {
+        } else if marks == u32::from_le_bytes(*br#"{"":"#) {
+            self.object::<AT>(slot)
+        } else if marks as u8 == b'[' {
+            self.array::<AT>(slot)
+        } else if starts_number(marks as u8) {
             self.number::<AT>(slot)
         } else {
             self.literal::<AT>(slot)
@@ -67,12 +65,7 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
             self.end_value(start + 2, Took::Value)
         } else {
             let lanes = self.tokens.lanes;
-            self.hand_over::<AT, _>(slot, move |desk, place| {
-                lanes.apart(
-                    #[inline(always)]
-                    move |lanes| desk.string(lanes, place),
-                )
-            })?;
+            self.hand_over::<AT, _>(slot, move |desk, place| desk.string(lanes, place))?;
             self.end_value(start + 2, Took::ValueAside)
         };
         if FINGERPRINTS {
@@ -103,10 +96,13 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
         Some(took)
     }
 
-    /// `true`, `false` or `null`, or else a string with escapes, or no value at all.
+    /// `true`, `false` or `null`, or else one of the rarer values, or no value at all.
     #[inline(always)]
     fn literal<const AT: Mark>(&mut self, slot: &'a Slot) -> Option<Took> {
         let Some(kind) = self.tokens.literal(self.mark, AT) else {
+            if self.byte(AT) == b'{' {
+                return self.odd_object::<AT>(slot);
+            }
             let end = self.hand_over::<AT, _>(slot, Desk::escaped_string)?;
             return Some(self.end_value(end, Took::ValueAside));
         };
@@ -147,7 +143,8 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
     /// Counts a value that ends before the mark `end`.
     #[inline(always)]
     pub(super) fn end_value(&mut self, end: Mark, took: Took) -> Took {
-        (self.mark, self.len) = (end, self.len + 1);
+        self.desk.stack.lens[self.level] += 1;
+        self.mark = end;
         took
     }
 }

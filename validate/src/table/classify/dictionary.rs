@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::table::text::{Digest, Text};
+use crate::scan::Words;
+use crate::table::text::{Ends, Text};
 
 /// What is known of one name.
 #[derive(Clone, Copy)]
@@ -13,8 +14,8 @@ pub(crate) struct Name {
 }
 
 pub(crate) struct Dictionary {
-    /// A bit for each name's digest. It turns most other strings away at once.
-    digests: [u64; 32],
+    /// A bit for the ends of each name. It turns most other strings away at once.
+    filter: [u64; 32],
     names: FxHashMap<Box<[u8]>, Name>,
 }
 
@@ -22,11 +23,11 @@ impl Dictionary {
     pub(super) fn new<'a>(names: impl Iterator<Item = (&'a str, Name)>) -> Self {
         let names: FxHashMap<Box<[u8]>, Name> =
             names.map(|(text, name)| (text.as_bytes().into(), name)).collect();
-        let mut digests = [0; 32];
-        for (word, bit) in names.keys().filter_map(|text| Digest::of(text)).map(bit_of) {
-            digests[word] |= 1 << bit;
+        let mut filter = [0; 32];
+        for (word, bit) in names.keys().filter_map(|text| Ends::of(text)).map(bit_of) {
+            filter[word] |= 1 << bit;
         }
-        Self { digests, names }
+        Self { filter, names }
     }
 
     #[inline(always)]
@@ -36,8 +37,8 @@ impl Dictionary {
 
     #[inline(always)]
     pub(crate) fn may_hold(&self, text: Text<'_>) -> bool {
-        let (word, bit) = bit_of(text.digest());
-        self.digests[word] >> bit & 1 != 0 || text.len() < Digest::MIN_LEN
+        let (word, bit) = bit_of(text.ends());
+        self.filter[word] >> bit & 1 != 0 || text.len() < Ends::MIN_LEN
     }
 
     #[inline]
@@ -47,7 +48,7 @@ impl Dictionary {
 }
 
 #[inline(always)]
-fn bit_of(digest: Digest) -> (usize, usize) {
-    let bit = digest.scatter(0) % 2048;
+fn bit_of(ends: Ends) -> (usize, usize) {
+    let bit = ends.hash(Words, 0) % 2048;
     (bit / 64, bit % 64)
 }
