@@ -138,8 +138,13 @@ impl Family {
 
     /// The symbol of a token that breaks these clauses.
     pub fn symbol(self, broken: Clauses) -> Symbol {
-        let clauses = (0..Clauses::BITS).rev().filter(|clause| self.varying >> clause & 1 == 1);
-        Symbol(self.first.0 + clauses.fold(0, |rank, clause| rank << 1 | u16::from(broken >> clause & 1)))
+        let (mut left, mut rank) = (self.varying & broken, 0);
+        // Each broken clause has a bit, whose place is the number of varying clauses before it.
+        while left != 0 {
+            rank |= 1 << (self.varying & !left & (left - 1)).count_ones();
+            left &= left - 1;
+        }
+        Symbol(self.first.0 + rank)
     }
 
     /// Each symbol in order, with the clauses that its tokens break.

@@ -57,7 +57,12 @@ pub struct Automaton {
 impl Automaton {
     /// The transition from `state` on `symbol`, given whether the counter is `zero`.
     pub fn step(&self, state: StateId, zero: bool, symbol: Symbol) -> Transition {
-        let found = self.transitions.binary_search_by_key(&(state, zero, symbol), |&(cell, _)| cell);
+        // One number is quicker to compare than three.
+        let rank = |(StateId(state), zero, Symbol(symbol)): Cell| {
+            u64::from(state) << 32 | u64::from(zero) << 16 | u64::from(symbol)
+        };
+        let found =
+            self.transitions.binary_search_by_key(&rank((state, zero, symbol)), |&(cell, _)| rank(cell));
         found.map_or(Transition::REJECT, |index| self.transitions[index].1)
     }
 

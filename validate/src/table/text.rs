@@ -11,14 +11,12 @@ pub(crate) struct Text<'a> {
     close: u16,
 }
 
-/// A string's first four bytes and its last four, with its length. Those of a shorter string take in its quotes, and
+/// A string's first four bytes and its last four. Those of a shorter string take in its quotes, and
 /// below [`Ends::MIN_LEN`] also what stands outside them.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub(crate) struct Ends {
     first: u32,
     last: u32,
-    /// The distance between the quotes.
-    span: u32,
 }
 
 impl<'a> Text<'a> {
@@ -51,8 +49,7 @@ impl<'a> Text<'a> {
 
     #[inline(always)]
     pub(super) fn ends(self) -> Ends {
-        let span = u32::from(self.close).wrapping_sub(self.open.into());
-        Ends::new(self.start(), self.window.before(self.close.into()), span)
+        Ends::new(self.start(), self.window.before(self.close.into()))
     }
 }
 
@@ -61,16 +58,15 @@ impl Ends {
 
     /// The same as for a [`Text`] with these `bytes`, if that depends on nothing else.
     pub(super) fn of(bytes: &[u8]) -> Option<Self> {
-        let span = bytes.len() as u32 + 1;
         match *bytes {
-            [a, b, c] => Some(Self::new(&[a, b, c, b'"'], &[b'"', a, b, c], span)),
-            _ => Some(Self::new(bytes.first_chunk()?, bytes.last_chunk()?, span)),
+            [a, b, c] => Some(Self::new(&[a, b, c, b'"'], &[b'"', a, b, c])),
+            _ => Some(Self::new(bytes.first_chunk()?, bytes.last_chunk()?)),
         }
     }
 
     #[inline(always)]
-    fn new(first: &[u8; 4], last: &[u8; 4], span: u32) -> Self {
-        Self { first: u32::from_le_bytes(*first), last: u32::from_le_bytes(*last), span }
+    fn new(first: &[u8; 4], last: &[u8; 4]) -> Self {
+        Self { first: u32::from_le_bytes(*first), last: u32::from_le_bytes(*last) }
     }
 
     /// A number whose low bits choose a bucket. Each `salt` puts the strings elsewhere.
