@@ -136,11 +136,8 @@ impl Tape {
     pub(crate) fn new() -> Self {
         // Zeroed by the allocator, so that pages which are never used cost nothing.
         // SAFETY: it holds only integers, for which zero is valid.
-        Self {
-            marks: unsafe { Box::new_zeroed().assume_init() },
-            end: Self::FIRST,
-            beyond_ascii: Default::default(),
-        }
+        let marks = unsafe { Box::new_zeroed().assume_init() };
+        Self { marks, end: Self::FIRST, beyond_ascii: Default::default() }
     }
 
     /// What the readers rely on: the marks are bytes of `text` in rising order, and the tape stops within it.

@@ -65,8 +65,11 @@ impl Shortcuts {
 
     /// Adds `item` to a `list` of rows or slots.
     pub(super) fn push<T>(&mut self, list: &mut Vec<T>, item: T) {
-        if list.len() == list.capacity() && self.taken.take() > 0 {
-            self.entries.fill(Cell::new(VACANT));
+        if list.len() == list.capacity() {
+            list.reserve(list.len().max(256));
+            if self.taken.take() > 0 {
+                self.entries.fill(Cell::new(VACANT));
+            }
         }
         list.push(item);
     }
