@@ -82,3 +82,39 @@ fn keys_that_exclude_each_other_are_named() {
     let report = validator.validate_slice(br#"{"file": "", "url": ""}"#, &Options::default()).unwrap();
     assert_eq!(report.violations[0].message, r#"expected only one of the keys "file" and "url""#);
 }
+
+/// Forty branches that each want a key of their own.
+fn many_branches(each: impl Fn(&mut Value)) -> Vec<Value> {
+    let mut branches = Vec::from_iter((0..40).map(|number| json!({"required": [format!("k{number}")]})));
+    branches.iter_mut().for_each(each);
+    branches
+}
+
+#[test]
+fn the_tests_of_a_fallen_branch_among_many_refuse_nothing() {
+    let (backtracking, long) = (format!("{}cb", "a".repeat(30)), "a".repeat(300_000));
+    for (test, text) in [(json!({"pattern": r"^(a+)+\1b$"}), backtracking), (json!({"minLength": 2}), long)] {
+        let mut branches = many_branches(|_| ());
+        branches.push(json!({"properties": {"x": false}, "additionalProperties": test}));
+        let mut options = Options::default();
+        options.limits.value_bytes = 200_000;
+        let document = format!(r#"{{"x": 1, "s": "{text}", "k1": 1}}"#);
+        let report = validator(&json!({"anyOf": branches})).validate_slice(document.as_bytes(), &options);
+        assert!(report.unwrap().summary.is_valid());
+    }
+}
+
+#[test]
+fn each_mistake_is_found_in_a_large_value_that_many_branches_share() {
+    let schema = json!({
+        "$defs": {"data": {"items": {"type": "number"}}},
+        "oneOf": many_branches(|branch| branch["properties"] = json!({"data": {"$ref": "#/$defs/data"}})),
+        "if": {"properties": {"data": {"minItems": 1}}},
+        "then": {"required": ["k1"]},
+    });
+    let document =
+        format!(r#"{{"k1": 1, "data": [{}1]}}"#, format!("{}null,", "1,".repeat(80_000)).repeat(4));
+    let report = validator(&schema).validate_slice(document.as_bytes(), &Options::default()).unwrap();
+    let pointers = Vec::from_iter(report.violations.iter().map(|violation| &*violation.instance_location));
+    assert_eq!(pointers, ["/data/80000", "/data/160001", "/data/240002", "/data/320003"]);
+}

@@ -6,8 +6,8 @@ use std::ops::{Index, Range};
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::cluster::Clusters;
 use super::fact::{Condition, Fact};
-use super::family::Families;
 use crate::Program;
 use crate::alphabet::{Brackets, Clauses, Place, PlaceId, Symbol, Unit, UnitId};
 use crate::automaton::StateId;
@@ -71,7 +71,7 @@ pub struct Layout {
     named: FxHashMap<Box<[u8]>, Vec<Named>>,
     /// What the closing bracket decides, each with its clause.
     pub(super) facts: Vec<(Clauses, Fact)>,
-    pub(super) families: Option<Families>,
+    pub(super) clusters: Option<Clusters>,
     /// The keys whose presence matters, numbered.
     pub watched: FxHashMap<Box<[u8]>, usize>,
     /// The subschema of each `contains`. The items that satisfy it are counted in a *tally*.
@@ -135,16 +135,16 @@ impl Layout {
         layout.counted_keys =
             layout.sizes.last().copied().filter(|&size| size > 1 && container == Container::Object);
         layout.has_choices |= layout.by_entry.len() > 1;
-        layout.families = Families::new(program, &layout);
+        layout.clusters = Clusters::new(program, &layout);
         layout
     }
 
     /// Roughly the bytes that it holds.
     pub(super) fn weight(&self) -> usize {
         let rules = self.facts.len() + self.watched.len() + self.named.values().map(Vec::len).sum::<usize>();
-        let families =
-            self.families.as_ref().map_or(0, |families| 100 * self.strands.len() + families.keys.weight());
-        size_of::<Self>() + 200 * self.by_entry.len() + 96 * rules + families
+        let clusters =
+            self.clusters.as_ref().map_or(0, |clusters| 100 * self.strands.len() + clusters.keys.weight());
+        size_of::<Self>() + 200 * self.by_entry.len() + 96 * rules + clusters
     }
 
     /// Starts the strand for `entry`, after those of its branches.
@@ -285,17 +285,17 @@ impl Layout {
         *self.by_entry.get(&entry)?
     }
 
-    /// The family of `strand`, unless it has none.
-    pub(super) fn family_of(&self, strand: StrandId) -> Option<usize> {
-        self.families.as_ref()?.of(strand)
+    /// The cluster of `strand`, unless it has none.
+    pub(super) fn cluster_of(&self, strand: StrandId) -> Option<usize> {
+        self.clusters.as_ref()?.of(strand)
     }
 
-    pub(super) fn family_count(&self) -> usize {
-        self.families.as_ref().map_or(0, |families| families.members.len())
+    pub(super) fn cluster_count(&self) -> usize {
+        self.clusters.as_ref().map_or(0, |clusters| clusters.members.len())
     }
 
     pub(super) fn is_trunk_fact(&self, fact: usize) -> bool {
-        self.families.as_ref().is_some_and(|families| families.is_trunk_fact[fact])
+        self.clusters.as_ref().is_some_and(|clusters| clusters.is_trunk_fact[fact])
     }
 
     pub(super) fn tally(&self, node: NodeId) -> usize {

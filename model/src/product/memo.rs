@@ -10,6 +10,7 @@ use super::config::Config;
 use super::fact::{Condition, Facts, Gist, OpenClauses};
 use super::layout::{Entry, Layout, StrandId};
 use super::mentions::{Guise, Mentions, few_of};
+use super::opening::MAX_NEEDED;
 use super::scalar::ScalarJudge;
 use super::site::{Finished, Judge, Pick, Site};
 use super::strands::{Herd, Live, Strands};
@@ -46,13 +47,13 @@ pub struct Memo {
 /// Where a value stands for a herd.
 pub(super) struct HerdSite {
     pub(super) number: usize,
-    /// The herd's strands are all its own here.
+    /// A site without a herd, whose own strands are those of this one.
     site: Site,
     picks: Vec<Pick>,
-    /// What the families ask of a scalar, and the rules by which they do.
+    /// What the clusters ask of a scalar, and the rules by which they do.
     values: Mentions,
     pub(super) tests: Arc<[RuleId]>,
-    /// The families that read a container by each entry.
+    /// The clusters that read a container by each entry.
     readers: FxHashMap<Entry, Vec<usize>>,
 }
 
@@ -72,6 +73,8 @@ pub(super) struct Opening {
     /// What is left of the herd if all the strands inside accept, and if none does.
     pub(super) at_best: Arc<Herd>,
     pub(super) at_worst: Arc<Herd>,
+    /// The same if just one falls. Where they are too many, this has those that many clusters read.
+    without: Vec<(Entry, Arc<Herd>)>,
 }
 
 /// What a closing bracket does to a herd.
@@ -118,17 +121,17 @@ impl Memo {
         tests
     }
 
-    /// `site` with the families singled out that name its key, and the herd's site if it has a herd.
+    /// `site` with the clusters singled out that name its key, and the herd's site if it has a herd.
     pub(super) fn split(
         &mut self,
         matchers: &Matchers,
         site: &Site,
     ) -> Result<(Site, Option<Arc<HerdSite>>), Undecided> {
         let (config, layout) = (&site.config, &site.config.layout);
-        let (Some(herd), Some(families)) = (&config.strands.herd, &layout.families) else {
+        let (Some(herd), Some(clusters)) = (&config.strands.herd, &layout.clusters) else {
             return Ok((site.clone(), None));
         };
-        let (guise, naming) = families.keys.disguise(matchers, Scalar::String(&site.key));
+        let (guise, naming) = clusters.keys.disguise(matchers, Scalar::String(&site.key));
         let key = ((layout.clone(), herd.clone()), config.position, guise);
         let herd_site = match self.sites.get(&key) {
             Some(known) => known.clone(),
@@ -144,22 +147,22 @@ impl Memo {
     fn herd_site(&mut self, matchers: &Matchers, site: Site, key: &Guise) -> Result<HerdSite, Undecided> {
         let (program, layout) = (matchers.model().program(), &site.config.layout);
         let picks = site.picks_as(matchers, key.is_anonymous())?;
-        let family = |pick: &Pick| layout.family_of(site.config.strands.own[pick.strand].0);
-        let applied = picks.iter().filter_map(|pick| Some((family(pick)?, pick.judge()?)));
-        let values = Mentions::new(&program.graph, layout.family_count(), applied.clone());
+        let cluster = |pick: &Pick| layout.cluster_of(site.config.strands.own[pick.strand].0);
+        let applied = picks.iter().filter_map(|pick| Some((cluster(pick)?, pick.judge()?)));
+        let values = Mentions::new(&program.graph, layout.cluster_count(), applied.clone());
         let tests = self.tests_on(&program.graph, &Vec::from_iter(applied.map(|(_, node)| node))).into();
         let mut readers = FxHashMap::<Entry, Vec<usize>>::default();
         for pick in &picks {
             site.entry(program, pick)
                 .into_iter()
-                .for_each(|entry| readers.entry(entry).or_default().extend(family(pick)));
+                .for_each(|entry| readers.entry(entry).or_default().extend(cluster(pick)));
         }
         self.weight +=
             site.config.weight() + key.weight() + values.weight() + 48 * picks.len() + 80 * readers.len();
         Ok(HerdSite { number: self.sites.len(), site, picks, values, tests, readers })
     }
 
-    /// The herd after `value` at its `site`, and the families for which that does not hold.
+    /// The herd after `value` at its `site`, and the clusters for which that does not hold.
     pub(super) fn step(
         &mut self,
         matchers: &Matchers,
@@ -176,7 +179,7 @@ impl Memo {
             }
             Finished::Container(outcome) => {
                 let readers = |entry| site.readers.get(&entry).map_or(&[][..], Vec::as_slice);
-                let is_common = |entry| readers(entry).len() > few_of(layout.family_count());
+                let is_common = |entry| readers(entry).len() > few_of(layout.cluster_count());
                 common = outcome.keeping(is_common);
                 (judge, seeming) = (Judge::Container(program, &common), Seeming::Container(common.gist()));
                 naming = outcome
@@ -210,17 +213,23 @@ impl Memo {
         }
         let inner = self.first(program, container, site.readers.keys().copied().collect());
         let prospects = site.site.prospects(program, &site.picks, &inner, container);
-        let [at_best, at_worst] = [false, true].map(|have_fallen| {
-            let fails = |pick: usize| prospects[pick].fails(&|_: StrandId| have_fallen);
-            self.herd(&site.site.config.layout, site.site.hopeful_if(program, None, &site.picks, fails))
-        });
+        let layout = &site.site.config.layout;
+        let mut left = |has_fallen: &dyn Fn(StrandId) -> bool| {
+            let fails = |pick: usize| prospects[pick].fails(has_fallen);
+            self.herd(layout, site.site.hopeful_if(program, None, &site.picks, fails))
+        };
+        let (at_best, at_worst) = (left(&|_| false), left(&|_| true));
+        let least = if site.readers.len() <= MAX_NEEDED { 0 } else { few_of(layout.cluster_count()) };
+        let asked = site.readers.iter().filter(|(_, readers)| readers.len() > least);
+        let without =
+            asked.map(|(&entry, _)| (entry, left(&|strand| inner.layout[strand].entry == entry))).collect();
         self.weight += size_of::<Opening>() + 8 * inner.layout.strands.len();
-        let opening = Arc::new(Opening { site: site.clone(), container, inner, at_best, at_worst });
+        let opening = Arc::new(Opening { site: site.clone(), container, inner, at_best, at_worst, without });
         self.openings.insert((site.number, container), opening.clone());
         opening
     }
 
-    /// What the closing bracket does to the herd of `config` if it has one, and the families for which that does
+    /// What the closing bracket does to the herd of `config` if it has one, and the clusters for which that does
     /// not hold: those that watch a key which was seen, and which few watch.
     pub(super) fn closing(
         &mut self,
@@ -229,10 +238,10 @@ impl Memo {
         facts: &Facts<'_>,
     ) -> Result<Option<(Closing, Vec<usize>)>, Undecided> {
         let layout = &config.layout;
-        let (Some(herd), Some(families)) = (&config.strands.herd, &layout.families) else { return Ok(None) };
+        let (Some(herd), Some(clusters)) = (&config.strands.herd, &layout.clusters) else { return Ok(None) };
         let (mut keys_seen, mut watching) = (facts.keys_seen.to_vec(), Vec::new());
         for key in facts.keys() {
-            if let Some(few) = &families.watchers[key] {
+            if let Some(few) = &clusters.watchers[key] {
                 keys_seen[key / 64] &= !(1 << (key % 64));
                 watching.extend(few);
             }
@@ -284,6 +293,16 @@ impl Memo {
 }
 
 impl Opening {
+    /// The entries of the roots inside of which it knows what the herd is without them.
+    pub(super) fn asked(&self) -> impl Iterator<Item = Entry> {
+        self.without.iter().map(|&(entry, _)| entry)
+    }
+
+    /// At most what is left of the herd if only the root with this `entry` falls.
+    pub(super) fn without(&self, entry: Entry) -> Arc<Herd> {
+        self.without.iter().find(|(asked, _)| *asked == entry).map_or(&self.at_best, |(_, herd)| herd).clone()
+    }
+
     /// The configuration inside, where other strands than the herd's come by these `entries`.
     pub(super) fn inside(&self, program: &Program, memo: &mut Memo, mut entries: Vec<Entry>) -> Config {
         if entries.iter().all(|entry| self.site.readers.contains_key(entry)) {

@@ -30,7 +30,7 @@ enum Name {
 /// How a key or scalar looks to the branches that do not name it. They treat two with the same guise alike.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(super) struct Guise {
-    /// Set if so many branches name it that none is told apart from the others.
+    /// Set if too many branches name it to single them out. They are then all asked about the token itself.
     name: Option<Name>,
     results: Vec<Option<bool>>,
 }

@@ -30,11 +30,11 @@
 //! # Large unions
 //!
 //! Stepping each of n branches for each of their n tags would be quadratic. `strands` explains how most of them
-//! take a step together, with the help of `family`, `mentions` and `memo`.
+//! take a step together, with the help of `cluster`, `mentions` and `memo`.
 
+mod cluster;
 mod config;
 mod fact;
-mod family;
 mod layout;
 mod memo;
 mod mentions;

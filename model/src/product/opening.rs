@@ -12,9 +12,9 @@ use crate::alphabet::Clauses;
 use crate::matchers::{Matchers, Undecided};
 use crate::syntax::Container;
 
-/// How many strands of a container are asked whether the document needs each of them alone. The fall of
-/// any other shows one token later, when the container closes.
-const MAX_NEEDED: usize = 64;
+/// How many roots of a container are asked whether the document needs each of them alone. The fall of any other
+/// shows only when the container closes.
+pub(super) const MAX_NEEDED: usize = 64;
 
 /// What an opening bracket shows of one pick.
 #[derive(Clone, Copy)]
@@ -27,6 +27,15 @@ pub(super) enum Prospect {
 impl Site {
     /// The configuration inside a `container` that opens here, unless that rejects the document.
     pub fn open(
+        &self,
+        matchers: &Matchers,
+        memo: &mut Memo,
+        container: Container,
+    ) -> Result<Option<Config>, Undecided> {
+        self.with_herd_or_without(|site| site.try_open(matchers, memo, container))
+    }
+
+    fn try_open(
         &self,
         matchers: &Matchers,
         memo: &mut Memo,
@@ -46,19 +55,27 @@ impl Site {
         let is_rejected = |herd: Option<Arc<Herd>>, has_fallen: &dyn Fn(StrandId) -> bool| {
             site.is_rejected_beside(program, herd, &picks, |pick| prospects[pick].fails(has_fallen))
         };
-        let (at_best, at_worst) =
-            opening.map(|opening| (opening.at_best.clone(), opening.at_worst.clone())).unzip();
-        if is_rejected(at_best.clone(), &|_| false) {
+        if is_rejected(opening.as_ref().map(|opening| opening.at_best.clone()), &|_| false) {
             return Ok(None);
         }
-        inner.needs_a_root = is_rejected(at_worst, &|_| true);
+        inner.needs_a_root = is_rejected(opening.as_ref().map(|opening| opening.at_worst.clone()), &|_| true);
         if inner.needs_a_root {
             let mut roots: Vec<StrandId> =
                 prospects.iter().filter_map(|prospect| prospect.strand()).collect();
             roots.sort_unstable();
             roots.dedup();
             roots.truncate(MAX_NEEDED);
-            roots.retain(|&root| is_rejected(at_best.clone(), &|strand| strand == root));
+            let of_herd = opening
+                .iter()
+                .flat_map(|opening| opening.asked())
+                .filter_map(|entry| inner.layout.strand(entry));
+            roots.extend(of_herd.filter(|&root| inner.strands.state(&inner.layout, root).is_live()));
+            roots.sort_unstable();
+            roots.dedup();
+            roots.retain(|&root| {
+                let herd = opening.as_ref().map(|opening| opening.without(inner.layout[root].entry));
+                is_rejected(herd, &|strand| strand == root)
+            });
             inner.needed = roots;
         }
         Ok(Some(inner))

@@ -2,7 +2,7 @@
 //!
 //! The verdict needs none of this, since a strand in its bin stays there until the document ends. But a
 //! report should point at the token that did the harm, and a branch that cannot matter should cost
-//! nothing. A strand is given up only when its automaton accepts after none of the symbols that might
+//! little. A strand is given up only when its automaton accepts after none of the symbols that might
 //! still come, or when no strand is left whose verdict depends on it.
 
 use rustc_hash::FxHashSet;
@@ -16,14 +16,14 @@ use crate::automaton::StateId;
 
 impl Strands {
     /// Its own strands, but for those that can no longer accept and the branches that no strand is left to count.
-    /// In or `beside_a_herd`, the trunk is taken to count all families, since a herd does not know what it does.
+    /// In or `beside_a_herd`, the trunk is taken to count all clusters, since a herd does not know what it does.
     pub(super) fn without_hopeless(&self, program: &Program, layout: &Layout, beside_a_herd: bool) -> Live {
         let (mut live, counts) = self.hopeful(program, layout, |_| 0);
         // Going backwards meets each union before its branches.
         let mut counted = FxHashSet::default();
         for (id, state) in live.iter_mut().rev() {
             let strand = &layout[*id];
-            let is_kept = beside_a_herd && layout.family_of(*id).is_some();
+            let is_kept = beside_a_herd && layout.cluster_of(*id).is_some();
             let is_counted =
                 |&union: &usize| counted.contains(&union) || (is_kept && layout.is_trunk_fact(union));
             if !strand.is_root && !strand.counted_by.iter().any(is_counted) {
@@ -69,7 +69,7 @@ impl Strands {
 
 impl Strand {
     /// Whether nothing that may still come in the container can change how it ends, from `state`.
-    pub(super) fn is_settled(&self, program: &Program, state: StateId) -> bool {
+    pub(super) fn is_decided(&self, program: &Program, state: StateId) -> bool {
         let (member, close) = (self.brackets.member, self.brackets.close);
         let after = |symbol| self.step(program, state, symbol);
         // The symbol that breaks most is the likeliest to tell.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::family::MANY;
+use super::cluster::MANY;
 use super::layout::Entry;
 use super::mentions::{Guise, Mentions};
 use crate::automaton::StateId;

@@ -83,11 +83,23 @@ impl Site {
         }
     }
 
-    /// The same with these `families` out of the herd.
-    pub(super) fn singling_out(mut self, families: &[usize]) -> Self {
-        if !families.is_empty() {
+    /// The `answer` here. A herd still runs the tests of a cluster that has fallen apart from it. Those cannot matter,
+    /// so if any test has no result the strands are asked one by one.
+    pub(super) fn with_herd_or_without<T>(
+        &self,
+        mut answer: impl FnMut(&Self) -> Result<T, Undecided>,
+    ) -> Result<T, Undecided> {
+        match answer(self) {
+            Err(_) if self.config.strands.herd.is_some() => answer(&self.without_herd()),
+            answered => answered,
+        }
+    }
+
+    /// The same with these `clusters` out of the herd.
+    pub(super) fn singling_out(mut self, clusters: &[usize]) -> Self {
+        if !clusters.is_empty() {
             let Config { strands, layout, .. } = Arc::make_mut(&mut self.config);
-            strands.single_out(layout, families);
+            strands.single_out(layout, clusters);
         }
         self
     }
@@ -115,7 +127,7 @@ impl Site {
         };
         for (position, &(id, state)) in config.strands.own.iter().enumerate() {
             let strand = &config.layout[id];
-            if strand.is_settled(program, state) {
+            if strand.is_decided(program, state) {
                 continue;
             }
             if named.first().is_some_and(|&(owner, ..)| owner < id) {
@@ -151,6 +163,10 @@ impl Site {
 
     /// The rules that can tell two scalars apart here.
     pub fn tests(&self, matchers: &Matchers, memo: &mut Memo) -> Result<Tests, Undecided> {
+        self.with_herd_or_without(|site| site.try_tests(matchers, memo))
+    }
+
+    fn try_tests(&self, matchers: &Matchers, memo: &mut Memo) -> Result<Tests, Undecided> {
         let (site, herd_site) = memo.split(matchers, self)?;
         let nodes: Vec<NodeId> = site.picks(matchers)?.iter().filter_map(Pick::judge).collect();
         let shared =
@@ -162,6 +178,15 @@ impl Site {
 
     /// The configuration after `value`, unless that rejects the document.
     pub fn after(
+        &self,
+        matchers: &Matchers,
+        memo: &mut Memo,
+        value: Finished<'_>,
+    ) -> Result<Option<Config>, Undecided> {
+        self.with_herd_or_without(|site| site.try_after(matchers, memo, value))
+    }
+
+    fn try_after(
         &self,
         matchers: &Matchers,
         memo: &mut Memo,

@@ -2,7 +2,7 @@
 //!
 //! Of 2,000 branches, all but one or two treat a key like `reading_17` as they treat any key that they do not
 //! name. So they are stepped together, as a *herd*, on a key that none of them names, and the `memo` remembers
-//! that step for all such keys. The few [families](super::family) that do name it are *singled out* and stepped
+//! that step for all such keys. The few [clusters](super::cluster) that do name it are *singled out* and stepped
 //! on the real key. They go back to the herd once their states are again what the herd has for them.
 //!
 //! A herd is a plain list of live strands, and is stepped by the same code as any other.
@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::family::MANY;
+use super::cluster::MANY;
 use super::layout::{Layout, Strand, StrandId};
 use crate::automaton::StateId;
 
@@ -21,14 +21,14 @@ pub(super) type Live = Vec<(StrandId, StateId)>;
 
 #[derive(Debug, Clone, Default, Eq)]
 pub(super) struct Strands {
-    /// Without a herd, all that are live. With one, those of the trunk and of the families that are `apart`.
+    /// Without a herd, all that are live. With one, those of the trunk and of the clusters that are `apart`.
     pub(super) own: Live,
     pub(super) herd: Option<Arc<Herd>>,
-    /// The families for which the herd's states do not hold, in order.
+    /// The clusters for which the herd's states do not hold, in order.
     apart: Vec<usize>,
 }
 
-/// The strands of all families, as they would stand if no token had singled any out.
+/// The strands of all clusters, as they would stand if no token had singled any out.
 #[derive(Debug, Eq)]
 pub(super) struct Herd {
     pub(super) live: Live,
@@ -49,8 +49,8 @@ pub(super) struct Counts {
 impl Strands {
     /// These `live` strands of `layout`, of which it makes a `herd` if they are many.
     pub(super) fn new(layout: &Layout, live: Live, herd: impl FnOnce(Live) -> Arc<Herd>) -> Self {
-        let Some(families) = &layout.families else { return Self::plain(live) };
-        let (own, others) = live.into_iter().partition(|&(id, _)| families.of(id).is_none());
+        let Some(clusters) = &layout.clusters else { return Self::plain(live) };
+        let (own, others) = live.into_iter().partition(|&(id, _)| clusters.of(id).is_none());
         let mut strands = Self { own, herd: Some(herd(others)), apart: Vec::new() };
         strands.tidy(layout);
         strands
@@ -60,7 +60,7 @@ impl Strands {
         Self { own, ..Self::default() }
     }
 
-    /// The same families apart, with other states.
+    /// The same clusters apart, with other states.
     pub(super) fn with(&self, own: Live, herd: Option<Arc<Herd>>) -> Self {
         Self { own, herd, apart: self.apart.clone() }
     }
@@ -73,12 +73,12 @@ impl Strands {
     }
 
     fn is_in_herd(&self, layout: &Layout, strand: StrandId) -> bool {
-        layout.family_of(strand).is_some_and(|family| self.apart.binary_search(&family).is_err())
+        layout.cluster_of(strand).is_some_and(|cluster| self.apart.binary_search(&cluster).is_err())
     }
 
-    /// The strands of the families that are apart, live or not.
+    /// The strands of the clusters that are apart, live or not.
     pub(super) fn singled_out<'a>(&'a self, layout: &'a Layout) -> impl Iterator<Item = StrandId> {
-        self.apart.iter().flat_map(|&family| members(layout, family)).copied()
+        self.apart.iter().flat_map(|&cluster| members(layout, cluster)).copied()
     }
 
     /// What the strands that are in the herd count for.
@@ -94,14 +94,14 @@ impl Strands {
         counts
     }
 
-    /// Takes these `families` out of the herd.
-    pub(super) fn single_out(&mut self, layout: &Layout, families: &[usize]) {
+    /// Takes these `clusters` out of the herd.
+    pub(super) fn single_out(&mut self, layout: &Layout, clusters: &[usize]) {
         let Some(herd) = &self.herd else { return };
-        let is_new = |family: &usize| self.apart.binary_search(family).is_err();
-        let mut new: Vec<usize> = families.iter().copied().filter(is_new).collect();
+        let is_new = |cluster: &usize| self.apart.binary_search(cluster).is_err();
+        let mut new: Vec<usize> = clusters.iter().copied().filter(is_new).collect();
         new.sort_unstable();
         new.dedup();
-        let strands = new.iter().flat_map(|&family| members(layout, family));
+        let strands = new.iter().flat_map(|&cluster| members(layout, cluster));
         self.own
             .extend(strands.map(|&id| (id, state_of(&herd.live, id))).filter(|(_, state)| state.is_live()));
         self.own.sort_unstable();
@@ -109,7 +109,7 @@ impl Strands {
         self.apart.sort_unstable();
     }
 
-    /// Puts back each family that stands as the herd does, and gives up a herd that has become small.
+    /// Puts back each cluster that stands as the herd does, and gives up a herd that has become small.
     pub(super) fn tidy(&mut self, layout: &Layout) {
         let Some(herd) = &self.herd else { return };
         if herd.live.len() < MANY {
@@ -117,7 +117,7 @@ impl Strands {
             return;
         }
         let differs = |&id: &StrandId| state_of(&self.own, id) != state_of(&herd.live, id);
-        self.apart.retain(|&family| members(layout, family).iter().any(differs));
+        self.apart.retain(|&cluster| members(layout, cluster).iter().any(differs));
         self.own = self.own.iter().copied().filter(|&(id, _)| !self.is_in_herd(layout, id)).collect();
     }
 
@@ -163,8 +163,8 @@ pub(super) fn state_of(live: &Live, strand: StrandId) -> StateId {
     live.binary_search_by_key(&strand, |&(id, _)| id).map_or(StateId::BIN, |at| live[at].1)
 }
 
-fn members(layout: &Layout, family: usize) -> &[StrandId] {
-    layout.families.as_ref().map_or(&[], |families| &families.members[family])
+fn members(layout: &Layout, cluster: usize) -> &[StrandId] {
+    layout.clusters.as_ref().map_or(&[], |clusters| &clusters.members[cluster])
 }
 
 /// Item by item, because `memcmp` on empty vectors is very slow on some processors.

@@ -144,7 +144,9 @@ impl Table {
 
     /// Whether any rule at `slot` reads the content of a string.
     pub(crate) fn tests_strings(&mut self, slot: SlotId) -> Result<bool, Undecided> {
-        self.classify(slot, ValueKind::String).map(|()| self[slot].strings.is_some())
+        // The tests of a herd may be those of a branch that has fallen.
+        let exact = self.slot(Arc::new(self[slot].site.without_herd()));
+        self.classify(exact, ValueKind::String).map(|()| self[exact].strings.is_some())
     }
 
     /// What `scalar` leads to at slot `id`.

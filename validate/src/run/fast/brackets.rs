@@ -35,7 +35,7 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
         }
         if !FINGERPRINTS && AT == ITEM && starts_number(self.byte(AT + 1)) {
             let lanes = self.tokens.lanes;
-            if let Some(end) = self.aside::<0, _>(move |desk, place| desk.arrays_of_numbers(lanes, place)) {
+            if let Some(end) = self.aside::<0, _>(move |desk, cursor| desk.arrays_of_numbers(lanes, cursor)) {
                 self.mark = end;
                 return Some(Took::ValueAside);
             }
@@ -57,7 +57,7 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
         let took = if slot.after_empty(container) == Next::STAY {
             Took::Value
         } else {
-            self.aside::<AT, _>(move |desk, place| desk.empty(place.level, container))?;
+            self.aside::<AT, _>(move |desk, cursor| desk.empty(cursor.level, container))?;
             Took::ValueAside
         };
         if FINGERPRINTS {
@@ -99,7 +99,7 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
         let Some(slot) = self.desk.stack.slots.get(outer) else { return Err(self.stop_at_separator()) };
         let (keys_seen, len) = (self.desk.stack.keys_seen[self.level], self.desk.stack.lens[self.level]);
         if !self.row.closes_as_last_time(slot, container, keys_seen, len)
-            && self.aside::<0, _>(move |desk, place| desk.close(place, container)).is_none()
+            && self.aside::<0, _>(move |desk, cursor| desk.close(cursor, container)).is_none()
         {
             return Err(self.stop_at_separator());
         }

@@ -31,15 +31,19 @@ pub(super) struct Desk<'a> {
 
 /// Where a token stands: at a mark of the tape, and a level of the stack.
 #[derive(Clone, Copy)]
-pub(super) struct Place {
+pub(super) struct Cursor {
     pub(super) mark: Mark,
     pub(super) level: usize,
 }
 
 impl<'a> Desk<'a> {
-    /// Takes the key after the mark at `place`, which was not known at a glance, and gives its slot.
+    /// Takes the key after the mark at the `cursor`, which was not known at a glance, and gives its slot.
     #[inline(always)]
-    pub(super) fn unseen_key(&mut self, lanes: impl Lanes, Place { mark, level }: Place) -> Option<&'a Slot> {
+    pub(super) fn unseen_key(
+        &mut self,
+        lanes: impl Lanes,
+        Cursor { mark, level }: Cursor,
+    ) -> Option<&'a Slot> {
         lanes.apart(
             #[inline(always)]
             move |lanes| {
@@ -53,9 +57,9 @@ impl<'a> Desk<'a> {
         )
     }
 
-    /// Takes the string without escapes at `place`.
+    /// Takes the string without escapes at the `cursor`.
     #[inline(always)]
-    pub(super) fn string(&mut self, lanes: impl Lanes, Place { mark, level }: Place) -> Option<()> {
+    pub(super) fn string(&mut self, lanes: impl Lanes, Cursor { mark, level }: Cursor) -> Option<()> {
         lanes.apart(
             #[inline(always)]
             move |lanes| {
@@ -76,10 +80,10 @@ impl<'a> Desk<'a> {
         )
     }
 
-    /// Takes a string with a mark for each escape, if that is what stands at `place`, and gives the mark after it.
+    /// Takes a string with a mark for each escape, if that is what stands at the `cursor`, and gives the mark after it.
     /// It is unescaped only if its text is needed.
     #[inline(never)]
-    pub(super) fn escaped_string(&mut self, Place { mark, level }: Place) -> Option<Mark> {
+    pub(super) fn escaped_string(&mut self, Cursor { mark, level }: Cursor) -> Option<Mark> {
         (self.tokens.byte(mark, 0) == b'"').then_some(())?;
         let (slot, close) = (self.stack.slots[level % LEVELS], self.tokens.closing_quote(mark)?);
         let (raw, mut next) = (self.tokens.raw(mark, close), slot.next(ValueKind::String));
@@ -155,11 +159,11 @@ impl<'a> Desk<'a> {
         Some(())
     }
 
-    /// Takes the closing bracket at `place`, but leaves it to the reader to go back a level.
+    /// Takes the closing bracket at the `cursor`, but leaves it to the reader to go back a level.
     #[inline(never)]
-    pub(super) fn close(&mut self, place: Place, container: Container) -> Option<()> {
-        let (inner, outer) = (self.stack.rows[place.level % LEVELS], (place.level - 1) % LEVELS);
-        let outcome = self.outcome(place, container)?;
+    pub(super) fn close(&mut self, cursor: Cursor, container: Container) -> Option<()> {
+        let (inner, outer) = (self.stack.rows[cursor.level % LEVELS], (cursor.level - 1) % LEVELS);
+        let outcome = self.outcome(cursor, container)?;
         match self.table.known_return(self.stack.slots[outer], container, outcome) {
             Next::STAY if inner.ledger.is_needed() => self.notes.ledger.close(inner.ledger),
             Next::STAY => {}
@@ -169,7 +173,7 @@ impl<'a> Desk<'a> {
     }
 
     #[inline(always)]
-    fn outcome(&mut self, Place { mark, level }: Place, container: Container) -> Option<OutcomeId> {
+    fn outcome(&mut self, Cursor { mark, level }: Cursor, container: Container) -> Option<OutcomeId> {
         let (stack, notes, level) = (&self.stack, &mut *self.notes, level % LEVELS);
         let (row, keys_seen, len) = (stack.rows[level], stack.keys_seen[level], stack.lens[level]);
         let mut has_repeat = false;
@@ -195,33 +199,33 @@ impl<'a> Desk<'a> {
 
     #[cold]
     #[inline(never)]
-    pub(super) fn stop_at_key(&mut self, place: Place) -> Stopped {
-        self.stop(place, Expect::Key)
+    pub(super) fn stop_at_key(&mut self, cursor: Cursor) -> Stopped {
+        self.stop(cursor, Expect::Key)
     }
 
     #[cold]
     #[inline(never)]
-    pub(super) fn stop_at_value(&mut self, place: Place) -> Stopped {
-        self.stop(place, Expect::Value)
+    pub(super) fn stop_at_value(&mut self, cursor: Cursor) -> Stopped {
+        self.stop(cursor, Expect::Value)
     }
 
     /// After a comma in an object it stops at the key, which may only have escapes.
     #[cold]
     #[inline(never)]
-    pub(super) fn stop_after_value(&mut self, place: Place) -> Stopped {
-        match (self.stack.rows[place.level].closer, self.tokens.byte(place.mark, 0)) {
-            (b'}', b',') => self.stop(Place { mark: place.mark + 1, ..place }, Expect::Key),
-            _ => self.stop(place, Expect::Separator),
+    pub(super) fn stop_after_value(&mut self, cursor: Cursor) -> Stopped {
+        match (self.stack.rows[cursor.level].closer, self.tokens.byte(cursor.mark, 0)) {
+            (b'}', b',') => self.stop(Cursor { mark: cursor.mark + 1, ..cursor }, Expect::Key),
+            _ => self.stop(cursor, Expect::Separator),
         }
     }
 
     #[cold]
     #[inline(never)]
-    pub(super) fn stop_at_separator(&mut self, place: Place) -> Stopped {
-        self.stop(place, Expect::Separator)
+    pub(super) fn stop_at_separator(&mut self, cursor: Cursor) -> Stopped {
+        self.stop(cursor, Expect::Separator)
     }
 
-    fn stop(&mut self, Place { mark, level }: Place, expect: Expect) -> Stopped {
+    fn stop(&mut self, Cursor { mark, level }: Cursor, expect: Expect) -> Stopped {
         (self.mark, self.level, self.expect) = (mark, level, expect);
         Stopped
     }

@@ -53,7 +53,7 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
     #[inline(always)]
     fn unseen_key(&mut self) -> Option<&'a Slot> {
         let lanes = self.tokens.lanes;
-        self.aside::<0, _>(move |desk, place| desk.unseen_key(lanes, place))
+        self.aside::<0, _>(move |desk, cursor| desk.unseen_key(lanes, cursor))
     }
 
     /// Lets the key go into its member's fingerprint.

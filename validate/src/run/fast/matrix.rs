@@ -3,25 +3,25 @@
 
 use roca_json_model::syntax::Container;
 
-use super::desk::{Desk, Place};
+use super::desk::{Cursor, Desk};
 use super::stack::LEVELS;
 use super::tokens::{Mark, Tokens, starts_number};
 use crate::scan::Lanes;
 use crate::table::{Next, Slot, ValueKind};
 
 impl Desk<'_> {
-    /// Takes the items after the mark at `place`, while they are arrays of numbers of which nothing is
+    /// Takes the items after the mark at the `cursor`, while they are arrays of numbers of which nothing is
     /// asked but their type, and leave the row as it is. Gives the mark after the last, if there is one.
     #[inline(always)]
-    pub(super) fn arrays_of_numbers(&mut self, lanes: impl Lanes, place: Place) -> Option<Mark> {
+    pub(super) fn arrays_of_numbers(&mut self, lanes: impl Lanes, cursor: Cursor) -> Option<Mark> {
         lanes.apart(
             #[inline(always)]
             move |lanes| {
-                let slot = self.stack.slots[place.level % LEVELS];
+                let slot = self.stack.slots[cursor.level % LEVELS];
                 let (tokens, row) = (self.tokens.with(lanes), self.known.row(slot.next(ValueKind::Array))?);
                 let (numbers, separator) =
-                    (self.known.item_slot(row), self.stack.rows[place.level % LEVELS].separator);
-                let (mut end, mut count) = (place.mark, 0);
+                    (self.known.item_slot(row), self.stack.rows[cursor.level % LEVELS].separator);
+                let (mut end, mut count) = (cursor.mark, 0);
                 while let Some((close, len)) = tokens.array_of_numbers(end + 1, numbers)
                     && row.closes_as_last_time(slot, Container::Array, 0, len)
                 {
@@ -30,7 +30,7 @@ impl Desk<'_> {
                         break;
                     }
                 }
-                self.stack.lens[place.level % LEVELS] += count;
+                self.stack.lens[cursor.level % LEVELS] += count;
                 (count > 0).then_some(end)
             },
         )

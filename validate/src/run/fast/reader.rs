@@ -16,7 +16,7 @@ use std::hint::cold_path;
 
 use roca_json_model::syntax::{Container, Expect};
 
-use super::desk::{Desk, Place};
+use super::desk::{Cursor, Desk};
 use super::stack::LEVELS;
 use super::tokens::{Mark, Tokens};
 use crate::scan::Lanes;
@@ -252,9 +252,9 @@ impl<'a, 'd, L: Lanes, const FINGERPRINTS: bool> Reader<'a, 'd, L, FINGERPRINTS>
 
     /// Has the desk `work` on a token.
     #[inline(always)]
-    pub(super) fn aside<const AT: Mark, T>(&mut self, work: impl FnOnce(&mut Desk<'a>, Place) -> T) -> T {
+    pub(super) fn aside<const AT: Mark, T>(&mut self, work: impl FnOnce(&mut Desk<'a>, Cursor) -> T) -> T {
         cold_path();
-        let result = work(self.desk, Place { mark: self.mark + AT, level: self.level });
+        let result = work(self.desk, Cursor { mark: self.mark + AT, level: self.level });
         self.row = self.desk.stack.rows[self.level];
         result
     }

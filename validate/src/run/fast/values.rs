@@ -4,7 +4,7 @@ use std::hint::cold_path;
 
 use roca_json_model::matchers::Scalar;
 
-use super::desk::{Desk, Place};
+use super::desk::{Cursor, Desk};
 use super::reader::{MEMBER, Reader, Stopped, Took};
 use super::tokens::{Mark, starts_number};
 use crate::scan::Lanes;
@@ -65,7 +65,7 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
             self.end_value(start + 2, Took::Value)
         } else {
             let lanes = self.tokens.lanes;
-            self.hand_over::<AT, _>(slot, move |desk, place| desk.string(lanes, place))?;
+            self.hand_over::<AT, _>(slot, move |desk, cursor| desk.string(lanes, cursor))?;
             self.end_value(start + 2, Took::ValueAside)
         };
         if FINGERPRINTS {
@@ -87,7 +87,7 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
         let took = if stays {
             self.end_value(end, Took::Value)
         } else {
-            self.hand_over::<AT, _>(slot, move |desk, place| desk.number(place.level, next, text, kind))?;
+            self.hand_over::<AT, _>(slot, move |desk, cursor| desk.number(cursor.level, next, text, kind))?;
             self.end_value(end, Took::ValueAside)
         };
         if FINGERPRINTS {
@@ -110,7 +110,7 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
         let took = if next == Next::STAY {
             self.end_value(end, Took::Value)
         } else {
-            self.hand_over::<AT, _>(slot, move |desk, place| desk.follow(place.level, next))?;
+            self.hand_over::<AT, _>(slot, move |desk, cursor| desk.follow(cursor.level, next))?;
             self.end_value(end, Took::ValueAside)
         };
         if FINGERPRINTS {
@@ -126,7 +126,7 @@ impl<'a, L: Lanes, const FINGERPRINTS: bool> Reader<'a, '_, L, FINGERPRINTS> {
     fn hand_over<const AT: Mark, T>(
         &mut self,
         slot: &'a Slot,
-        work: impl FnOnce(&mut Desk<'a>, Place) -> T,
+        work: impl FnOnce(&mut Desk<'a>, Cursor) -> T,
     ) -> T {
         self.note_value::<AT>(slot);
         self.aside::<AT, _>(work)
