@@ -27,8 +27,8 @@ use std::sync::OnceLock;
 
 pub(crate) use lanes::{LaneWork, Lanes, WIDTH, Words};
 
-/// The most bytes scanned at once.
-pub(crate) const MAX_WINDOW: usize = 32 << 10;
+/// The most bytes scanned at once. Only an array that fits can be sketched, so it is about as many as a `u16` allows.
+pub(crate) const MAX_WINDOW: usize = 60 << 10;
 
 /// The length of an array that any `u16` can index, plus up to 512, with no bounds check.
 pub(crate) const REACH: usize = (1 << 16) + 512;

@@ -10,7 +10,7 @@ use super::escapes;
 use super::reader::{Due, Reader, Stopped};
 use super::tokens::Mark;
 use crate::run::Mode;
-use crate::scan::{Framing, RECORD_SEPARATOR, Tape, Words};
+use crate::scan::{Framing, MAX_WINDOW, RECORD_SEPARATOR, Tape, Words};
 use crate::table::ValueKind;
 
 /// Where arrays keep proving too long to sketch, so many more in the same row get fingerprints without a try.
@@ -54,7 +54,8 @@ impl<'a> Desk<'a> {
         // A member that the window cuts, unless it has escapes, starts this close to the end.
         let is_at_end = usize::from(self.mark) + 4 > end;
         if !FINGERPRINTS {
-            self.back_out_of_unique_array(is_at_end);
+            let is_window_full = usize::from(self.tokens.marks.positions[end]) > MAX_WINDOW / 2;
+            self.back_out_of_unique_array(is_at_end && is_window_full);
         }
         ControlFlow::Break(is_at_end)
     }
@@ -108,13 +109,16 @@ impl<'a> Desk<'a> {
 
     /// Goes back to the opening bracket of the outermost open array whose items must differ, if there is one.
     /// Such an array is either read whole and sketched, or read again with fingerprints.
-    fn back_out_of_unique_array(&mut self, is_at_end: bool) {
+    fn back_out_of_unique_array(&mut self, ends_full_window: bool) {
         let Some(unique) = self.stack.rows[..=self.level].iter().position(|row| row.is_unique) else {
             return;
         };
         debug_assert!(unique > 0, "a borrowed array would have been getting fingerprints");
         self.mark = self.stack.starts[unique];
-        if is_at_end && usize::from(self.mark) == Tape::FIRST && self.notes.sketches.are_mostly_too_long() {
+        if ends_full_window
+            && usize::from(self.mark) == Tape::FIRST
+            && self.notes.sketches.are_mostly_too_long()
+        {
             let opened = self.known.row(self.stack.slots[unique - 1].next(ValueKind::Array));
             opened.into_iter().for_each(|row| row.set_unsketched(UNSKETCHED));
         }

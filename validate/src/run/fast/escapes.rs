@@ -38,11 +38,7 @@ fn code_unit(bytes: &[u8]) -> u32 {
 /// How many backslashes the escape at the start of `bytes` has, if it is one: two for a surrogate pair.
 #[inline(always)]
 pub(super) fn backslashes(bytes: &[u8; 12]) -> Option<u16> {
-    // Short and long escapes alternate unpredictably, so both are tried and only a rare failure branches.
-    let digit = |at: usize| DIGITS[usize::from(bytes[at])];
-    let unit = digit(2) << 12 | digit(3) << 8 | digit(4) << 4 | digit(5);
-    let is_character = (bytes[1] == b'u') & (unit <= 0xFFFF) & (unit >> 11 != 0xD800 >> 11);
-    if is_character | (SHORT[usize::from(bytes[1])] != 0) {
+    if SHORT[usize::from(bytes[1])] != 0 || matches!(code_unit(bytes), ..0xD800 | 0xE000..=0xFFFF) {
         return Some(1);
     }
     (matches!(code_unit(bytes), 0xD800..0xDC00) && matches!(code_unit(&bytes[6..]), 0xDC00..0xE000))
