@@ -42,9 +42,14 @@ fn guarded<T>(check: impl FnOnce() -> Result<T, Fault>) -> Result<T, Fault> {
     })
 }
 
-/// `jsonschema`'s reading of a schema, if it is one.
+/// `jsonschema`'s reading of a schema, if it is one. Ignoring formats also turns off draft 7's content keywords.
 pub fn oracle(schema: &Value) -> Option<jsonschema::Validator> {
-    jsonschema::options().should_validate_formats(false).build(schema).ok()
+    let options = jsonschema::options().should_validate_formats(false);
+    options
+        .without_content_media_type_support("application/json")
+        .without_content_encoding_support("base64")
+        .build(schema)
+        .ok()
 }
 
 /// The two validators of one schema.
