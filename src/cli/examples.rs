@@ -43,13 +43,8 @@ pub(super) struct Command {
     #[arg(short, long)]
     quiet: bool,
 
-    /// Accept comments and trailing commas in JSON; implied by .jsonc
-    #[arg(long)]
-    allow_comments: bool,
-
-    /// Read YAML values with tags such as !Ref as if they had none
-    #[arg(long)]
-    ignore_tags: bool,
+    #[command(flatten)]
+    syntax: super::SyntaxFlags,
 
     #[command(flatten)]
     flags: SchemaFlags,
@@ -94,7 +89,7 @@ impl Command {
 
     fn examples(&self) -> Result<Examples, Refusal> {
         let mut options = self.flags.options();
-        (options.allow_comments, options.ignore_tags) = (self.allow_comments, self.ignore_tags);
+        (options.allow_comments, options.ignore_tags) = (self.syntax.allow_comments, self.syntax.ignore_tags);
         let schema = Schema::load_from(&WithStdin, &self.schema, &options)?;
         Learner { threads: None, quiet: self.quiet }.warn(&schema);
         let examples = examples(&schema, &Options { invalid: self.invalid, seed: self.seed });

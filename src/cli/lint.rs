@@ -34,13 +34,8 @@ pub(super) struct Lint {
     #[arg(long)]
     strict: bool,
 
-    /// Accept comments and trailing commas in JSON; implied by .jsonc
-    #[arg(long)]
-    allow_comments: bool,
-
-    /// Read YAML values with tags such as !Ref as if they had none
-    #[arg(long)]
-    ignore_tags: bool,
+    #[command(flatten)]
+    syntax: super::SyntaxFlags,
 
     #[command(flatten)]
     flags: SchemaFlags,
@@ -107,7 +102,7 @@ impl Lint {
     /// The findings of the schema at `path`. Its own file is added to `files`.
     fn findings(&self, path: &Path, files: &mut BTreeSet<String>) -> Result<Vec<Finding>, Refusal> {
         let mut options = self.flags.options();
-        (options.allow_comments, options.ignore_tags) = (self.allow_comments, self.ignore_tags);
+        (options.allow_comments, options.ignore_tags) = (self.syntax.allow_comments, self.syntax.ignore_tags);
         options.unused_definitions = true;
         let schema = Schema::load_from(&WithStdin, path, &options)?;
         let findings = lint(&schema).map_err(|error| format!("{}: {}", path.display(), plain(&error)))?;

@@ -30,6 +30,18 @@ Examples:
 
 Exit status: 0 all valid; 1 something is invalid or is not JSON; 2 could not check.";
 
+// What a schema's file may hold beyond plain JSON or YAML. Not a doc comment: clap would take it for help.
+#[derive(clap::Args)]
+struct SyntaxFlags {
+    /// Accept comments and trailing commas in JSON; implied by .jsonc
+    #[arg(long)]
+    allow_comments: bool,
+
+    /// Read YAML values with tags such as !Ref as if they had none
+    #[arg(long)]
+    ignore_tags: bool,
+}
+
 /// A streaming JSON Schema validator that runs learned one-counter automata
 #[derive(Parser)]
 #[command(name = NAME, bin_name = NAME, version, after_help = AFTER_HELP)]

@@ -48,13 +48,8 @@ pub(super) struct Diff {
     #[arg(long, value_name = "POINTER")]
     accept: Vec<String>,
 
-    /// Accept comments and trailing commas in JSON; implied by .jsonc
-    #[arg(long)]
-    allow_comments: bool,
-
-    /// Read YAML values with tags such as !Ref as if they had none
-    #[arg(long)]
-    ignore_tags: bool,
+    #[command(flatten)]
+    syntax: super::SyntaxFlags,
 
     #[command(flatten)]
     schema: SchemaFlags,
@@ -135,7 +130,7 @@ impl Diff {
             return Ok(version);
         }
         let mut options = self.schema.options();
-        (options.allow_comments, options.ignore_tags) = (self.allow_comments, self.ignore_tags);
+        (options.allow_comments, options.ignore_tags) = (self.syntax.allow_comments, self.syntax.ignore_tags);
         let schema = Schema::load_from(&WithStdin, path, &options)?;
         Learner { threads: None, quiet: self.quiet }.warn(&schema);
         if let Some(file) = schema.files().nth(1).filter(|_| path.as_os_str() == "-" && !self.quiet) {
