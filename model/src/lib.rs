@@ -23,5 +23,5 @@ pub use {
     file::bundle,
     json::{decimal, skim, syntax, token, tree},
     model::Program,
-    rules::{delegate, evaluate, graph, matchers, pattern},
+    rules::{delegate, evaluate, graph, matchers, pattern, wording},
 };

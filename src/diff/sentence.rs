@@ -6,8 +6,9 @@
 use std::fmt;
 use std::mem::discriminant;
 
-use roca_json_model::graph::{Check, Constant, Graph, NodeId, RuleId, Span, Types, alternatives, amount};
+use roca_json_model::graph::{Check, Constant, Graph, NodeId, RuleId, Span, Types};
 use roca_json_model::syntax::Container;
+use roca_json_model::wording::{alternatives, amount};
 use roca_json_solver::{Step, Value};
 
 use super::Direction;

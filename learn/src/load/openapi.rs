@@ -1,7 +1,8 @@
 //! OpenAPI descriptions, which are no schemas themselves but hold many.
 
 use referencing::Draft;
-use roca_json_model::graph::{alternatives, push_segment};
+use roca_json_model::graph::push_segment;
+use roca_json_model::wording::alternatives;
 use serde_json::Value;
 
 use super::Dialect;

@@ -27,7 +27,7 @@ impl Literals<'_> {
         if !scalars.is_empty() {
             branches.push(self.add(vec![Check::Enum(scalars)]));
         }
-        let expected = roca_json_model::graph::alternatives(values.iter().map(Value::to_string));
+        let expected = roca_json_model::wording::alternatives(values.iter().map(Value::to_string));
         Check::Literal { node: self.add(vec![Check::Any(branches)]), expected }
     }
 

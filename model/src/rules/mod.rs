@@ -6,3 +6,4 @@ mod format;
 pub mod graph;
 pub mod matchers;
 pub mod pattern;
+pub mod wording;

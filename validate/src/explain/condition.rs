@@ -2,9 +2,10 @@
 //! enough to be said.
 
 use roca_json_model::evaluate::Evaluator;
-use roca_json_model::graph::{Check, Graph, Keys, NodeId, RuleId, Span, Types, alternatives};
+use roca_json_model::graph::{Check, Graph, Keys, NodeId, RuleId, Span, Types};
 use roca_json_model::token::quote;
 use roca_json_model::tree::Value;
+use roca_json_model::wording::alternatives;
 
 use super::message::{expectations, push_quoted};
 

@@ -3,12 +3,11 @@
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 
-use roca_json_model::graph::{
-    Check, Constant, Graph, Keys, NodeId, RuleId, Span, Types, alternatives, amount,
-};
+use roca_json_model::graph::{Check, Constant, Graph, Keys, NodeId, RuleId, Span, Types};
 use roca_json_model::syntax::Container;
 use roca_json_model::token::{self, Token, quote};
 use roca_json_model::tree::Value;
+use roca_json_model::wording::{alternatives, amount};
 use rustc_hash::FxHashSet;
 
 use super::suggestion::Speller;
